@@ -2,6 +2,8 @@ VERSION = 0.1.0
 PREFIX ?= /usr/local
 CORPUS ?= ../shared/corpus
 COPIES ?= 5000
+# Programs written against these commits, and the files that they stored, must keep working.
+RELEASES = 0f18729
 
 PYTHON = /usr/bin/python3
 GOLANGCI_VERSION = 2.15.0
@@ -20,7 +22,7 @@ zsh_completion = $(root)/share/zsh/$(ZSH_FOLDER)/_h5read
 fish_completion = $(root)/share/fish/vendor_completions.d/h5read.fish
 ZSH_FOLDER = site-functions
 
-.PHONY: build demo test readers lint fixtures conform damage bench install uninstall dist image clean
+.PHONY: build demo test readers lint compatible fixtures conform damage bench install uninstall dist image clean
 
 build: bin/h5read
 
@@ -57,6 +59,9 @@ lint:
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy
 	shellcheck --external-sources .ci/run scripts/*.sh scripts/image/*.sh
+
+compatible: build
+	scripts/check_release.sh $(RELEASES)
 
 fixtures:
 	@scripts/deps.sh h5py fixtures
