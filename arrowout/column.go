@@ -1,7 +1,7 @@
 package arrowout
 
 import (
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/rse"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/h5read/h5read/arrowout"
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/sink"
+	"github.com/h5read/h5read/internal/write"
 )
 
 func fixture(name string) string { return filepath.Join("..", "testdata", name) }

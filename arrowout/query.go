@@ -12,12 +12,12 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/arrays"
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/input"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/filter/where"
+	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/scan"
-	"github.com/h5read/h5read/internal/span"
-	"github.com/h5read/h5read/internal/where"
+	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/rse"
 )
 

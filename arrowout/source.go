@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/h5read/h5read/internal/input"
+	"github.com/h5read/h5read/internal/origin"
 )
 
 // Source is one HDF5 file, or a glob's worth, for [Query.Sources].

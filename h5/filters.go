@@ -9,8 +9,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/codec"
 	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/read/codec"
 )
 
 // Filter is one step in the pipeline that a dataset's chunks were written through.

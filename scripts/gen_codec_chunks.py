@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Write internal/codec/testdata: chunks from other people's encoders.
+"""Write internal/read/codec/testdata: chunks from other people's encoders.
 
 Needs Debian's python3-h5py, python3-hdf5plugin, python3-blosc, python3-zstandard and bitshuffle.
 Each line of chunks.jsonl describes a chunk: its pipeline, its filter mask, the size and SHA-256

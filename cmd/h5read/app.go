@@ -13,8 +13,8 @@ import (
 	"golang.org/x/term"
 
 	"github.com/h5read/h5read/arrowout"
+	"github.com/h5read/h5read/internal/filter/where"
 	"github.com/h5read/h5read/internal/printable"
-	"github.com/h5read/h5read/internal/where"
 )
 
 // The exit statuses.

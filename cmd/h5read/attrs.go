@@ -5,7 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/inventory"
+	"github.com/h5read/h5read/internal/table/inventory"
 )
 
 func (a *app) attrsCommand() *cobra.Command {

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // columnFlags are the columns that flags give, with their places among the arguments.

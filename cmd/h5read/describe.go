@@ -12,10 +12,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/arrays"
 	"github.com/h5read/h5read/internal/printable"
-	"github.com/h5read/h5read/internal/sink"
+	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/typename"
+	"github.com/h5read/h5read/internal/write"
 )
 
 // writeCount writes a bare number, or in a binary format a table of one cell.

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/codec"
+	"github.com/h5read/h5read/internal/read/codec"
 )
 
 const helpTemplate = `{{.Short}}

@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/decode"
-	"github.com/h5read/h5read/internal/inventory"
-	"github.com/h5read/h5read/internal/sink"
+	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/table/bind"
+	"github.com/h5read/h5read/internal/table/inventory"
+	"github.com/h5read/h5read/internal/write"
 )
 
 func (a *app) lsCommand() *cobra.Command {

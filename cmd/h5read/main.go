@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/h5read/h5read/internal/supervise"
+	"github.com/h5read/h5read/cmd/h5read/internal/supervise"
 )
 
 // version is set by the build.

@@ -10,9 +10,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/spf13/pflag"
 
-	"github.com/h5read/h5read/internal/outfile"
-	"github.com/h5read/h5read/internal/sink"
-	"github.com/h5read/h5read/internal/sink/parquet"
+	"github.com/h5read/h5read/cmd/h5read/internal/outfile"
+	"github.com/h5read/h5read/internal/write"
+	"github.com/h5read/h5read/internal/write/parquet"
 )
 
 // outputFlags say where the result goes, and in what form.

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/sink"
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/table/spec"
+	"github.com/h5read/h5read/internal/write"
 )
 
 const readExamples = `  h5read run.h5                                    what is in the file

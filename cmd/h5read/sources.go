@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/arrowout"
+	"github.com/h5read/h5read/cmd/h5read/internal/supervise"
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/input"
-	"github.com/h5read/h5read/internal/source"
-	"github.com/h5read/h5read/internal/supervise"
+	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/origin/transport"
 )
 
 const stdinName = "-"

@@ -5,9 +5,9 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/column"
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/table/bind"
+	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // Report says how one column was read.

@@ -5,7 +5,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/h5read/h5read/internal/arrays"
+	"github.com/h5read/h5read/internal/read/arrays"
 )
 
 // gatherer joins the short batches that a filter or wide stored rows leave into full ones.

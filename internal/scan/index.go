@@ -7,13 +7,13 @@ import (
 	"os"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/column"
+	"github.com/h5read/h5read/internal/filter/zonemap"
 	"github.com/h5read/h5read/internal/h5path"
-	"github.com/h5read/h5read/internal/input"
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/table/bind"
+	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/internal/typename"
-	"github.com/h5read/h5read/internal/zonemap"
 )
 
 // indexable returns why block statistics cannot stand for a column, or nil.

@@ -6,10 +6,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
-	"github.com/h5read/h5read/internal/arrays"
-	"github.com/h5read/h5read/internal/column"
-	"github.com/h5read/h5read/internal/fetch"
-	"github.com/h5read/h5read/internal/span"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/read/arrays"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/read/fetch"
 )
 
 // job is one window on its way to batches. A worker owns it until done is

@@ -9,13 +9,13 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/column"
-	"github.com/h5read/h5read/internal/fetch"
-	"github.com/h5read/h5read/internal/input"
-	"github.com/h5read/h5read/internal/span"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/filter/zonemap"
+	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/internal/typename"
-	"github.com/h5read/h5read/internal/zonemap"
 )
 
 // part is one file's share of a scan.

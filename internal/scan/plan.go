@@ -7,14 +7,14 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/array"
 
-	"github.com/h5read/h5read/internal/arrays"
-	"github.com/h5read/h5read/internal/column"
-	"github.com/h5read/h5read/internal/fetch"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/filter/where"
+	"github.com/h5read/h5read/internal/filter/zonemap"
 	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/read/arrays"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/sizes"
-	"github.com/h5read/h5read/internal/span"
-	"github.com/h5read/h5read/internal/where"
-	"github.com/h5read/h5read/internal/zonemap"
 )
 
 // plan reads and checks the run pairs, and finds the rows worth reading: those

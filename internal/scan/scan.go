@@ -10,7 +10,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/column"
+	"github.com/h5read/h5read/internal/read/column"
 )
 
 // Goal is how much of a query's result is wanted, and so how much is read.

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/h5read/h5read/internal/span"
+	"github.com/h5read/h5read/internal/filter/span"
 )
 
 const (

@@ -10,10 +10,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/arrays"
-	"github.com/h5read/h5read/internal/column"
-	"github.com/h5read/h5read/internal/span"
-	"github.com/h5read/h5read/internal/where"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/filter/where"
+	"github.com/h5read/h5read/internal/read/arrays"
+	"github.com/h5read/h5read/internal/read/column"
 )
 
 // shape is what the first file settles for all.

@@ -7,12 +7,12 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/h5read/h5read/internal/bind"
-	"github.com/h5read/h5read/internal/decode"
-	"github.com/h5read/h5read/internal/fetch"
-	"github.com/h5read/h5read/internal/input"
-	"github.com/h5read/h5read/internal/span"
-	"github.com/h5read/h5read/internal/spec"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/bind"
+	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // assignment is the rows that are asked of one file.

@@ -1,0 +1,223 @@
+package column
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/read/arrays"
+	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/fetch"
+)
+
+// Part says which part of each row of a dataset makes a column, and how it is
+// read. The zero value is all of it, by its own type.
+type Part struct {
+	// Member is a path of names into nested compounds, all of which exist.
+	Member []string
+	// Element picks one place in each row of a 2-D dataset.
+	Element *int
+	// NumpyType is for decode.NewAs.
+	NumpyType string
+}
+
+// Dataset is a column that is stored row by row.
+type Dataset struct {
+	// Path names the dataset and the member, as messages do.
+	Path   string
+	Source *fetch.Source
+
+	env     *Env
+	member  []string
+	context decode.Context
+	decoder *decode.Decoder
+	shape   decode.Shape
+	// Each row has perRow elements, the first at offset, stride bytes apart.
+	perRow, offset, stride int
+	// variable is set if the dataset's type is, and inHeap if the column is
+	// variable-length strings.
+	variable, inHeap bool
+}
+
+// NewDataset returns a column of a source, which other columns may share.
+func NewDataset(env *Env, path string, source *fetch.Source, part Part) (*Dataset, error) {
+	t := source.Dataset.Type
+	for _, name := range part.Member {
+		member, _ := FindMember(t, name)
+		t = member.Type
+	}
+	if source.Stored != nil && (!t.Variable() || t.Class == h5.VarString) {
+		source = source.Stored
+	}
+	d := &Dataset{
+		Path: path, Source: source, env: env, member: part.Member,
+		perRow: int(source.RowElements), offset: offsetOf(source, part.Member), stride: source.ElementSize(),
+		variable: source.Dataset.Type.Variable(), inHeap: t.Class == h5.VarString,
+	}
+	d.context = decode.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
+	dims := source.Dataset.Shape[min(1, len(source.Dataset.Shape)):]
+	if part.Element != nil {
+		if len(dims) != 1 || int64(*part.Element) >= dims[0] || d.variable {
+			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", source.Dataset.Shape, *part.Element)
+		}
+		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(source.RowBytes), nil
+	}
+	var err error
+	if part.NumpyType != "" {
+		d.decoder, err = decode.NewAs(t, part.NumpyType)
+	} else {
+		d.decoder, err = decode.New(t)
+	}
+	if err == nil {
+		d.shape, err = decode.NewShape(d.decoder.Type, dims)
+	}
+	if err != nil {
+		return nil, env.Blame(path, err)
+	}
+	return d, nil
+}
+
+func offsetOf(source *fetch.Source, path []string) (offset int) {
+	t := source.Dataset.Type
+	for _, name := range path {
+		member, _ := FindMember(t, name)
+		t, offset = member.Type, offset+source.MemberOffset(t, member)
+	}
+	return offset
+}
+
+// FindMember looks a compound's member up by name.
+func FindMember(t *h5.Type, name string) (h5.Member, bool) {
+	for _, member := range t.Members {
+		if t.Class == h5.Compound && member.Name == name {
+			return member, true
+		}
+	}
+	return h5.Member{}, false
+}
+
+// Type implements Column.
+func (d *Dataset) Type() arrow.DataType { return d.shape.Type() }
+
+// ElementType returns the type under the dataset's inner dimensions.
+func (d *Dataset) ElementType() arrow.DataType { return d.decoder.Type }
+
+// Len implements Sized.
+func (d *Dataset) Len() int64 { return d.Source.Rows }
+
+// Sources implements Column.
+func (d *Dataset) Sources() []*fetch.Source { return []*fetch.Source{d.Source} }
+
+// Forget implements Column.
+func (d *Dataset) Forget(row int64) { d.Source.Forget(row) }
+
+// Release implements Column.
+func (d *Dataset) Release() { d.Source.Forget(math.MaxInt64) }
+
+// Prepare implements Column.
+func (d *Dataset) Prepare(_ context.Context, rows int64) error {
+	if rows == 0 {
+		return nil
+	}
+	if size := RowBytes(d); size > d.env.MaxMemory {
+		return d.env.Blame(d.Path, fetch.TooLarge("one row", size, d.env.MaxMemory))
+	}
+	return d.env.Blame(d.Path, d.Source.CheckChunks())
+}
+
+// Read implements Column.
+func (d *Dataset) Read(w *Window, rows span.Set) (*array.Data, error) {
+	elements, err := d.readElements(w, rows)
+	if err != nil {
+		return nil, d.env.Blame(d.Path, err)
+	}
+	return d.shape.Wrap(d.env.Memory, elements, int(rows.Len())), nil
+}
+
+func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
+	if witness := d.Source.Witness; witness != nil {
+		if _, err := w.fetch(d.env.Memory, witness); err != nil {
+			return nil, err
+		}
+	}
+	if d.variable && d.Source.Route == fetch.Hyperslab {
+		return d.readThroughLibrary(w, rows)
+	}
+	loaded, err := w.fetch(d.env.Memory, d.Source)
+	if err != nil {
+		return nil, err
+	}
+	e, scratch := w.pick(loaded, rows)
+	defer pool.Put(scratch)
+	if !d.inHeap {
+		if d.variable && d.Source.NeedsLibrary(e.Data) {
+			return d.readThroughLibrary(w, rows)
+		}
+		e.N, e.Stride = e.N*d.perRow, d.stride
+		return d.decoder.Decode(d.context, e.From(d.offset))
+	}
+	data, err := d.readHeap(w, e.Data, e.N*d.perRow)
+	if errors.Is(err, fetch.ErrUseLibrary) {
+		return d.readThroughLibrary(w, rows)
+	}
+	return data, err
+}
+
+func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, error) {
+	if len(d.member) > 0 {
+		descriptors = d.Source.Descriptors(descriptors, d.offset)
+		defer pool.Put(descriptors)
+	}
+	heap := w.heap(d.Source)
+	size, err := heap.TextSize(descriptors)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.allow("its text", size); err != nil {
+		return nil, err
+	}
+	text := pool.Get(int(size))
+	defer pool.Put(text)
+	buffer, offsets := arrays.NewBuffer[int32](d.env.Memory, n+1)
+	offsets[0] = 0
+	if err := heap.ReadText(text, offsets[1:], descriptors); err != nil {
+		buffer.Release()
+		return nil, err
+	}
+	return decode.Text(d.context, buffer, text)
+}
+
+// readThroughLibrary reads a batch at a time, not a window, since the size of
+// variable-length data is known only once it is read.
+func (d *Dataset) readThroughLibrary(w *Window, rows span.Set) (*array.Data, error) {
+	var pieces []arrays.Piece
+	var size int64
+	for len(rows) > 0 {
+		var stretch span.Set
+		stretch, rows = d.Source.Stretch(rows)
+		bounds := stretch.Bounds()
+		values, err := d.Source.ReadValues(bounds, d.member, w.Limit)
+		if err != nil {
+			return nil, err
+		}
+		data, err := d.decoder.Decode(d.context, decode.Packed(&values))
+		if err != nil || len(pieces)+len(rows) == 0 && len(stretch) == 1 {
+			return data, err
+		}
+		defer data.Release()
+		size += arrays.Size(data, 0, data.Len())
+		if err := w.allow("its data", size); err != nil {
+			return nil, err
+		}
+		for _, r := range stretch {
+			pieces = append(pieces, arrays.Piece{Data: data, From: int(r.Lo-bounds.Lo) * d.perRow, To: int(r.Hi-bounds.Lo) * d.perRow})
+		}
+	}
+	return arrays.Gather(d.env.Memory, d.decoder.Type, pieces), nil
+}

@@ -1,0 +1,128 @@
+package decode
+
+import (
+	"bytes"
+	"math"
+	"unicode/utf8"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/bitutil"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/read/arrays"
+)
+
+func newText(t *h5.Type) *Decoder {
+	return &Decoder{arrow.BinaryTypes.String, func(c Context, e Elements) (*array.Data, error) {
+		value := func(i int) []byte { return e.Heap.Var(e.at(i, t.Size)) }
+		if t.Class == h5.String {
+			value = func(i int) []byte {
+				text := beforeNUL(e.at(i, t.Size))
+				if t.SpacePadded {
+					return bytes.TrimRight(text, " ")
+				}
+				return text
+			}
+		}
+		size := e.N * t.Size
+		if t.Class != h5.String {
+			size = 0
+			for i := range e.N {
+				size += len(value(i))
+			}
+		}
+		buffer, offsets := arrays.NewBuffer[int32](c.Memory, e.N+1)
+		text := pool.Get(size)[:0]
+		defer pool.Put(text)
+		offsets[0] = 0
+		for i := range e.N {
+			text = append(text, value(i)...)
+			offsets[i+1] = int32(len(text))
+		}
+		data, err := Text(c, buffer, text)
+		if err == nil && t.Class == h5.Reference {
+			nullIfEmpty(c.Memory, data)
+		}
+		return data, err
+	}}
+}
+
+// Text makes strings of stored bytes: each is cut at its first NUL, and read as
+// Windows-1252 unless it is UTF-8. It takes over the offsets, and copies text.
+func Text(c Context, offsetBuffer *memory.Buffer, text []byte) (*array.Data, error) {
+	offsets := arrays.Cast[int32](offsetBuffer.Bytes())
+	if len(text) <= math.MaxInt32 && !clean(offsets, text) {
+		repaired := make([]byte, 0, len(text))
+		var start int32
+		for i, end := range offsets[1:] {
+			if value := beforeNUL(text[start:end]); utf8.Valid(value) {
+				repaired = append(repaired, value...)
+			} else {
+				repaired = appendWindows1252(repaired, value)
+				c.Warn("text that is not UTF-8 is read as Windows-1252")
+			}
+			start, offsets[i+1] = end, int32(len(repaired))
+		}
+		text = repaired
+	}
+	if len(text) > math.MaxInt32 {
+		offsetBuffer.Release()
+		return nil, ErrOffsets
+	}
+	buffer, dst := arrays.NewText(c.Memory, len(text))
+	copy(dst, text)
+	return arrays.New(arrow.BinaryTypes.String, len(offsets)-1, offsetBuffer, buffer), nil
+}
+
+// clean checks all strings at once: valid text is valid in pieces, unless a
+// piece starts inside a character.
+func clean(offsets []int32, text []byte) bool {
+	if bytes.IndexByte(text, 0) >= 0 || !utf8.Valid(text) {
+		return false
+	}
+	for _, at := range offsets {
+		if int(at) < len(text) && !utf8.RuneStart(text[at]) {
+			return false
+		}
+	}
+	return true
+}
+
+func beforeNUL(b []byte) []byte {
+	if i := bytes.IndexByte(b, 0); i >= 0 {
+		return b[:i]
+	}
+	return b
+}
+
+func appendWindows1252(dst, src []byte) []byte {
+	for _, b := range src {
+		r := charmap.Windows1252.DecodeByte(b)
+		if r == utf8.RuneError {
+			r = rune(b) // its five gaps, as in Latin-1
+		}
+		dst = utf8.AppendRune(dst, r)
+	}
+	return dst
+}
+
+// Name returns a name from a file as UTF-8, by the rule for text.
+func Name(stored string) string {
+	if utf8.ValidString(stored) {
+		return stored
+	}
+	return string(appendWindows1252(nil, []byte(stored)))
+}
+
+func nullIfEmpty(mem memory.Allocator, data *array.Data) {
+	buffer, valid := arrays.NewBitmap(mem, data.Len())
+	offsets := arrays.Offsets(data)
+	for i := range data.Len() {
+		bitutil.SetBitTo(valid, i, offsets[i+1] > offsets[i])
+	}
+	arrays.SetValidity(data, buffer)
+}

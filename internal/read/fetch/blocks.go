@@ -1,0 +1,59 @@
+package fetch
+
+import (
+	"cmp"
+	"sync"
+
+	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/sizes"
+)
+
+// BlockRows returns the rows of a block: a chunk, or where there are none, a
+// stretch that is as good a unit of skipping.
+func (s *Source) BlockRows() int64 { return cmp.Or(s.ChunkRows(), 8192) }
+
+// Blocks returns how many blocks have been read, and how many there are. On
+// the route Chunks a chunk that was decoded twice would count twice.
+func (s *Source) Blocks() (read, total int64) {
+	s.blocks.mutex.Lock()
+	defer s.blocks.mutex.Unlock()
+	read = s.blocks.settled + s.blocks.touched.Len()
+	if s.Rows > 0 && s.RowBytes > 0 {
+		total = (s.Rows-1)/s.BlockRows() + 1
+	}
+	if s.Route == Chunks {
+		total = sizes.Product(total, sizes.ChunksAcross(s.Dataset.Shape, s.Dataset.Chunk))
+	}
+	return read, total
+}
+
+type blockCount struct {
+	mutex   sync.Mutex
+	settled int64
+	// touched are the blocks that may be read again, and must not count again.
+	touched span.Set
+}
+
+func (b *blockCount) add(n int64) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.settled += n
+}
+
+func (b *blockCount) touch(rows span.Set, blockRows int64) {
+	var blocks span.Set
+	for _, r := range rows {
+		blocks = blocks.Add(r.Lo/blockRows, (r.Hi-1)/blockRows+1)
+	}
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	b.touched = b.touched.Union(blocks)
+}
+
+func (b *blockCount) settle(below int64) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	rest := b.touched.Subtract(span.Of(0, below))
+	b.settled += b.touched.Len() - rest.Len()
+	b.touched = rest
+}

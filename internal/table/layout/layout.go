@@ -1,0 +1,62 @@
+// Package layout turns a group into the columns of a table, by the convention
+// that the group follows. It reads names, attributes and a few values that
+// describe the table, but never its rows.
+package layout
+
+import (
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/table/spec"
+)
+
+// Table is what a group stands for.
+type Table struct {
+	// Convention is empty for a plain group.
+	Convention string
+	// Columns have full paths. All have a Label, but for a plain group's 1-D
+	// compounds, which stand for their members.
+	Columns []spec.Column
+	// Warnings name neither the file nor the group.
+	Warnings []string
+}
+
+type convention struct {
+	// recognise returns a short name for a group that follows the convention.
+	recognise func(*group) string
+	columns   func(*group) ([]spec.Column, error)
+}
+
+var conventions = []convention{
+	{recogniseEvents, eventColumns},
+	{recogniseAnnData, annDataColumns},
+	{recogniseAnnDataArray, annDataArrayColumns},
+	{recogniseNWB, nwbColumns},
+	{recognisePandas, pandasColumns},
+	{recogniseSparse, sparseColumns},
+}
+
+// Of returns the table of a group. Its errors are of type [*h5.Error].
+func Of(f *h5.File, path string) (Table, error) {
+	g := newGroup(f, path)
+	name, build := g.convention()
+	columns, err := build(g)
+	if err != nil {
+		return Table{}, err
+	}
+	return Table{name, columns, g.warnings}, nil
+}
+
+// Recognise returns the short name of a group's convention, or "" for a plain
+// group. It reads no dataset's values, so [Of] may yet refuse the group.
+func Recognise(f *h5.File, path string) string {
+	name, _ := newGroup(f, path).convention()
+	return name
+}
+
+func (g *group) convention() (name string, columns func(*group) ([]spec.Column, error)) {
+	for _, c := range conventions {
+		if name := c.recognise(g); name != "" {
+			return name, c.columns
+		}
+	}
+	return "", plainColumns
+}

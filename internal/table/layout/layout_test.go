@@ -1,0 +1,207 @@
+package layout_test
+
+import (
+	"encoding/json"
+	"maps"
+	"os"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/h5read/h5read/arrowout"
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/table/layout"
+	"github.com/h5read/h5read/internal/table/spec"
+	"github.com/h5read/h5read/internal/write"
+)
+
+const folder = "../../../testdata/conventions/"
+
+// open takes FILE:GROUP, and checks afterwards that no dataset was left open.
+func open(t *testing.T, place string) (f *h5.File, group string) {
+	name, group, _ := strings.Cut(place, ":")
+	f, err := h5.Open(folder+name+".h5", h5.Options{})
+	require.NoError(t, err)
+	handles := h5.OpenHandles()
+	t.Cleanup(func() {
+		assert.Equal(t, handles, h5.OpenHandles())
+		assert.NoError(t, f.Close())
+	})
+	return f, group
+}
+
+// warnings are all that the fixtures' tables give.
+var warnings = map[string][]string{
+	"plain:mixed": {"left out of the table of 3 rows: longer (5 rows), " +
+		"broken (the link /mixed/broken is dangling: its target /nowhere cannot be found)"},
+	"plain:tie":         {"left out of the table of 3 rows: short (2 rows)"},
+	"plain:pairs_alone": {"a_run_starts (a_run_lengths is used instead)"},
+	"nexus:coincident": {
+		"frame_number (3 rows); --rse coincident/event_index,DATASET,lenient",
+		"as many pulses as events (3); taken to have a row an event: weight",
+	},
+	"anndata:v0.11":          {"not decoded: tree (awkward-array)"},
+	"sparse:unmarked_square": {"it is read as CSC"},
+	"nwb:units":              {"colnames does not list them: unlisted"},
+	"pandas:pickled":         {"never unpickled: s, t"},
+	"pandas:pickled_index":   {"never unpickled: the index"},
+}
+
+func TestTablesAgreeWithTheirWriters(t *testing.T) {
+	unseen := maps.Clone(warnings)
+	for _, name := range []string{"plain", "nexus", "anndata", "sparse", "nwb", "pandas"} {
+		text, err := os.ReadFile(folder + name + ".expected.json")
+		require.NoError(t, err)
+		var tables map[string]struct {
+			Names   []string
+			Columns [][]json.RawMessage
+		}
+		require.NoError(t, json.Unmarshal(text, &tables))
+		require.NotEmpty(t, tables)
+		for group, want := range tables {
+			place := name + ":" + group
+			delete(unseen, place)
+			t.Run(place, func(t *testing.T) {
+				names, columns, warned := read(t, folder+name+".h5", group)
+				require.Equal(t, want.Names, names)
+				for i, column := range columns {
+					assert.Equal(t, canonical(t, want.Columns[i]), canonical(t, column), names[i])
+				}
+				require.Len(t, warned, len(warnings[place]))
+				for i, part := range warnings[place] {
+					assert.Contains(t, warned[i], part)
+				}
+			})
+		}
+	}
+	assert.Empty(t, unseen)
+}
+
+func read(t *testing.T, file, group string) (names []string, columns [][]json.RawMessage, warned []string) {
+	r, err := arrowout.Open(t.Context(), arrowout.Query{
+		Files:   []string{file},
+		Columns: []arrowout.Column{arrowout.Dataset(group)},
+		Warn:    func(message string) { warned = append(warned, message) },
+	})
+	require.NoError(t, err)
+	defer r.Release()
+	for _, field := range r.Schema().Fields() {
+		names, columns = append(names, field.Name), append(columns, []json.RawMessage{})
+	}
+	for r.Next() {
+		for i, column := range r.Record().Columns() {
+			for row := range column.Len() {
+				columns[i] = append(columns[i], cell(column, row))
+			}
+		}
+	}
+	require.NoError(t, r.Err())
+	return names, columns, warned
+}
+
+func cell(column arrow.Array, row int) json.RawMessage {
+	if times, ok := column.(*array.Timestamp); ok && times.IsValid(row) {
+		unit := times.DataType().(*arrow.TimestampType).Unit
+		return strconv.AppendInt(nil, times.Value(row).ToTime(unit).UnixNano(), 10)
+	}
+	return sink.AppendJSON(nil, column, row)
+}
+
+// canonical keeps numbers as text, since nanoseconds do not fit a float64.
+func canonical(t *testing.T, cells []json.RawMessage) (values []any) {
+	text, err := json.Marshal(cells)
+	require.NoError(t, err)
+	decoder := json.NewDecoder(strings.NewReader(string(text)))
+	decoder.UseNumber()
+	require.NoError(t, decoder.Decode(&values))
+	return values
+}
+
+func TestSpecs(t *testing.T) {
+	for place, want := range map[string]struct {
+		convention string
+		specs      []string
+	}{
+		"plain:/pairs/": {"", []string{
+			"--rse a=/pairs/a_run_starts,/pairs/a_values", "--rle b=/pairs/b_run_lengths,/pairs/b_values",
+			"--ree c=/pairs/c_run_ends,/pairs/c_values", "t=/pairs/t",
+		}},
+		"plain:/": {"", []string{"elsewhere=/elsewhere"}},
+		"nexus:no_more": {"NXevent_data", []string{
+			"event_id=no_more/event_id", "event_time_offset=no_more/event_time_offset",
+			"--rse event_time_zero=no_more/event_index,no_more/event_time_zero,lenient",
+		}},
+		"anndata:v0.7":      {"AnnData dataframe", []string{"_index=v0.7/_index", "--dict kind=v0.7/kind,v0.7/__categories/kind"}},
+		"anndata:obs/count": {"AnnData nullable-integer", []string{"count=obs/count/values --missing count=obs/count/mask"}},
+		"sparse:csr":        {"CSR matrix", []string{"--rse row=csr/indptr,(--row-number),lenient", "column=csr/indices", "value=csr/data"}},
+		"sparse:10x":        {"CSC matrix", []string{"row=10x/indices", "--rse column=10x/indptr,(--row-number),lenient", "value=10x/data"}},
+		"nwb:no_columns":    {"NWB DynamicTable", []string{"id=no_columns/id"}},
+		"pandas:waits":      {"pandas frame", []string{"index=waits/axis1 as m8[ns]", "a=waits/block0_values[:,0]"}},
+		"pandas:series":     {"pandas series", []string{"index=series/index", "ok=series/values as bool"}},
+	} {
+		t.Run(place, func(t *testing.T) {
+			f, group := open(t, place)
+			table, err := layout.Of(f, group)
+			require.NoError(t, err)
+			var specs []string
+			for _, column := range table.Columns {
+				specs = append(specs, column.String())
+			}
+			assert.Equal(t, want.specs, specs)
+			assert.Equal(t, want.convention, table.Convention)
+			assert.Equal(t, want.convention, layout.Recognise(f, group))
+		})
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for place, want := range map[string]string{
+		"plain:bad/no_rows":        "it holds 1 group (sub) and 1 scalar (title)",
+		"plain:bad/empty":          "it holds no datasets or groups",
+		"plain:absent":             "no such dataset or group",
+		"nexus:bad/times":          "event_time_zero has the wrong length: 7 values, but event_index has 3",
+		"nexus:bad/lost_time":      "event_time_zero has the wrong length: 2 values, but event_index has 3",
+		"nexus:bad/offsets":        "event_time_offset has 2 rows, but event_id has 5",
+		"nexus:bad/dangling":       "event_time_zero is dangling",
+		"anndata:bad/short":        "a has 1 row, but the index _index has 2",
+		"anndata:bad/missing":      `the dataset "a", which is missing`,
+		"sparse:bad/open":          "it runs from 0 to 2, but must run from 0 to the number of values, 3",
+		"sparse:bad/indices":       "indices has 2 rows, but data has 3",
+		"sparse:bad/shape":         "indptr has 4 entries, but a CSC matrix of 4 columns needs 5",
+		"nwb:bad/missing":          `colnames lists "a"`,
+		"nwb:bad/short":            "a_index has 2 rows, but id has 3",
+		"nwb:bad/dangling":         "a_index is dangling",
+		"pandas:bad/empty":         "frame is empty",
+		"pandas:bad/empty_named":   "frame is empty",
+		"pandas:bad/only_pickles":  "it holds only pickled Python objects",
+		"pandas:bad/multi":         "the index of this pandas frame is a MultiIndex",
+		"pandas:bad/multi_columns": "the column index of this pandas frame is a MultiIndex",
+		"pandas:bad/mixed_names":   "neither all text nor all numbers",
+		"pandas:bad/zoned":         "the column t of this pandas frame has a time zone",
+		"pandas:bad/zoned_index":   "the index of this pandas frame has a time zone",
+		"pandas:bad/periods":       "is a PeriodIndex",
+		"pandas:bad/table":         "table format (frame_table), which is not decoded; read its raw records as bad/table/table",
+	} {
+		t.Run(place, func(t *testing.T) {
+			f, group := open(t, place)
+			_, err := layout.Of(f, group)
+			var located *h5.Error
+			require.ErrorAs(t, err, &located)
+			assert.Contains(t, located.Path, group)
+			assert.ErrorContains(t, err, want)
+		})
+	}
+}
+
+func TestPairs(t *testing.T) {
+	names := []string{"_values", "_run_starts", "a_run_starts", "a_run_ends", "a_values", "b_values", "c_run_ends"}
+	assert.Equal(t, []layout.Pair{
+		{Kind: spec.REE, Name: "a", Index: "a_run_ends", Values: "a_values"},
+		{Kind: spec.RSE, Name: "a", Index: "a_run_starts", Values: "a_values"},
+	}, layout.Pairs(names))
+}

@@ -1,0 +1,108 @@
+package layout
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/table/spec"
+	"github.com/h5read/h5read/rse"
+)
+
+// plainColumns gives the datasets of the commonest length, and the run pairs,
+// each at the place of its first half.
+func plainColumns(g *group) ([]spec.Column, error) {
+	m, err := g.members()
+	if err != nil {
+		return nil, err
+	}
+	if len(m.arrays) == 0 {
+		return nil, g.errorf("the group has no dataset with rows to make a table of: %s", m.summary())
+	}
+	pairOf := pairsByHalf(m.arrays)
+	regular := slices.DeleteFunc(slices.Clone(m.arrays), func(d dataset) bool { return pairOf[d.name()] != nil })
+	rows := commonestLength(regular)
+	taken := map[string]bool{}
+	for _, d := range regular {
+		taken[d.name()] = d.rows() == rows
+	}
+
+	var columns []spec.Column
+	var others []string
+	placed := map[*Pair]bool{}
+	for _, d := range m.arrays {
+		switch pair := pairOf[d.name()]; {
+		case pair == nil && d.rows() != rows:
+			others = append(others, d.withLength())
+		case pair == nil && d.element.Class == h5.Compound && len(d.shape) == 1:
+			columns = append(columns, spec.Column{Path: d.path})
+		case pair == nil:
+			columns = append(columns, d.column(d.name()))
+		case d.name() != pair.Index && d.name() != pair.Values:
+			others = append(others, fmt.Sprintf("%s (%s is used instead)", d.name(), pair.Index))
+		case !placed[pair]:
+			placed[pair] = true
+			column := spec.Pair(pair.Kind, g.child(pair.Index).path, g.child(pair.Values).path, rse.Options{})
+			if column.Label = decode.Name(pair.Name); taken[pair.Name] {
+				column.Label = decode.Name(pair.Values)
+			}
+			columns = append(columns, column)
+		}
+	}
+	if others = append(others, m.unreadable...); len(others) > 0 && len(regular) > 0 {
+		g.warnf("left out of the table of %s: %s", counted(rows, "row"), enumerate(others))
+	} else if len(others) > 0 {
+		g.warnf("left out of the table: %s", enumerate(others))
+	}
+	return columns, nil
+}
+
+func (d dataset) withLength() string {
+	return fmt.Sprintf("%s (%s)", d.name(), counted(d.rows(), "row"))
+}
+
+// pairsByHalf maps the name of each index and values to the values' preferred pair.
+func pairsByHalf(arrays []dataset) map[string]*Pair {
+	pairOf := map[string]*Pair{}
+	for _, pair := range Pairs(namesOf(arrays)) {
+		if pairOf[pair.Values] == nil {
+			pairOf[pair.Values] = &pair
+		}
+		pairOf[pair.Index] = pairOf[pair.Values]
+	}
+	return pairOf
+}
+
+// commonestLength takes the longer on a tie.
+func commonestLength(arrays []dataset) (best int64) {
+	counts := map[int64]int{}
+	for _, d := range arrays {
+		n := d.rows()
+		if counts[n]++; counts[n] > counts[best] || counts[n] == counts[best] && n > best {
+			best = n
+		}
+	}
+	return best
+}
+
+// summary says what a group without arrays holds instead.
+func (m members) summary() string {
+	var parts []string
+	add := func(noun string, names []string) {
+		if len(names) > 0 {
+			parts = append(parts, counted(int64(len(names)), noun)+" ("+enumerate(names)+")")
+		}
+	}
+	add("group", m.groups)
+	add("scalar", m.scalars)
+	add("unreadable member", m.unreadable)
+	switch {
+	case len(parts) == 0:
+		return "it holds no datasets or groups"
+	case len(m.groups)+len(m.scalars) == 0:
+		return "it holds " + parts[0]
+	}
+	return "it holds " + strings.Join(parts, " and ") + "; name one of those instead"
+}
