@@ -81,7 +81,7 @@ func try(t *testing.T, q arrowout.Query) (r result) {
 		for row := range int(record.NumRows()) {
 			cells := make([]string, record.NumCols())
 			for i, column := range record.Columns() {
-				cells[i] = string(sink.AppendJSON(nil, column, row))
+				cells[i] = string(write.AppendJSON(nil, column, row))
 			}
 			r.rows = append(r.rows, cells)
 		}

@@ -170,18 +170,18 @@ func (q Query) config() (c scan.Config, err error) {
 			return c, invalid{fmt.Errorf("--where: %w", err)}
 		}
 	}
-	if c.Inputs, err = q.inputs(); err != nil {
+	if c.Sources, err = q.inputs(); err != nil {
 		return c, err
 	}
-	if q.Threads == 0 && slices.ContainsFunc(c.Inputs, func(in input.Input) bool { return in.Remote }) {
+	if q.Threads == 0 && slices.ContainsFunc(c.Sources, func(in origin.Source) bool { return in.Remote }) {
 		c.Threads = max(c.Threads, remoteThreads)
 	}
 	return c, nil
 }
 
-func (q Query) inputs() (all []input.Input, err error) {
+func (q Query) inputs() (all []origin.Source, err error) {
 	for _, path := range q.Files {
-		all = append(all, input.Path(path))
+		all = append(all, origin.Path(path))
 	}
 	for _, source := range q.Sources {
 		inputs, err := source.inputs()

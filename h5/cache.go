@@ -9,7 +9,7 @@ import (
 	"github.com/h5read/h5read/internal/sizes"
 )
 
-// libhdf5 decodes a filtered chunk that its cache cannot hold again for every
+// libhdf5 unfilters a filtered chunk that its cache cannot hold again for every
 // read. A dataset's cache is sized by whoever opens it first, under any name.
 
 // chunkCache is the size of a cache. The zero value is libhdf5's default.

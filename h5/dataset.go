@@ -53,7 +53,7 @@ type Dataset struct {
 	ready bool
 	// foreign is set if a virtual source is in another file.
 	foreign bool
-	// stored are the chunked datasets that a hyperslab of this one decodes.
+	// stored are the chunked datasets that a hyperslab of this one unfilters.
 	stored []*chunkedSource
 	cache  chunkCache
 }

@@ -2,7 +2,7 @@
 //
 // It gives a file's links, attributes and datasets by path; a dataset's values
 // as bytes laid out as its [Type] says; and the places in the file where those
-// values are stored, so that a caller can fetch and decode them in parallel.
+// values are stored, so that a caller can fetch and unfilter them in parallel.
 // Files are never opened for writing.
 //
 // Everything is safe from any goroutine: calls into libhdf5 take turns under

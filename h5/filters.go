@@ -57,7 +57,7 @@ func (c *call) explainMissingFilter(filters []Filter) {
 	}
 }
 
-// chunkBounds is what is known of the decoded size of a dataset's chunks.
+// chunkBounds is what is known of the unfiltered size of a dataset's chunks.
 // libhdf5 trusts a filter to give a whole chunk, and reads past a short one.
 type chunkBounds struct {
 	bytes int64
@@ -74,10 +74,10 @@ func h5rUndoFilter(id C.int, params *C.uint, count C.size_t, buffer *unsafe.Poin
 		bounds, limit = active.chunk, active.chunk.bytes+active.chunk.bytes/4+4096
 	}
 	filter := codec.Filter{ID: int(id), Params: unsafe.Slice((*uint32)(params), count)}
-	decoded, err := codec.DecodeOne(filter, unsafe.Slice((*byte)(*buffer), size), int(limit))
-	defer pool.Put(decoded)
-	if err == nil && filter.ID == bounds.exactAfter && int64(len(decoded)) != bounds.bytes {
-		err = fmt.Errorf("%s gave %d bytes for a chunk of %d", codec.Name(filter), len(decoded), bounds.bytes)
+	unfiltered, err := codec.UnfilterOne(filter, unsafe.Slice((*byte)(*buffer), size), int(limit))
+	defer pool.Put(unfiltered)
+	if err == nil && filter.ID == bounds.exactAfter && int64(len(unfiltered)) != bounds.bytes {
+		err = fmt.Errorf("%s gave %d bytes for a chunk of %d", codec.Name(filter), len(unfiltered), bounds.bytes)
 	}
 	if err != nil {
 		if active != nil {
@@ -85,13 +85,13 @@ func h5rUndoFilter(id C.int, params *C.uint, count C.size_t, buffer *unsafe.Poin
 		}
 		return 0
 	}
-	room := C.size_t(max(int64(len(decoded)), bounds.bytes))
+	room := C.size_t(max(int64(len(unfiltered)), bounds.bytes))
 	out := C.H5allocate_memory(room, true)
 	if out == nil {
 		return 0
 	}
-	copy(unsafe.Slice((*byte)(out), room), decoded)
+	copy(unsafe.Slice((*byte)(out), room), unfiltered)
 	C.H5free_memory(*buffer)
 	*buffer, *capacity = out, room
-	return C.size_t(len(decoded))
+	return C.size_t(len(unfiltered))
 }

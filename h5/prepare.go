@@ -32,7 +32,7 @@ func (c *call) openRaw(d *Dataset) C.hid_t {
 	return c.own(c.openDataset(d.Path, access))
 }
 
-// chunkBytes bounds a decoded chunk. A variable-length value can take twice as
+// chunkBytes bounds a unfiltered chunk. A variable-length value can take twice as
 // much room in the file as in memory.
 func (d *Dataset) chunkBytes() int64 {
 	size := int64(d.Type.Size)
@@ -42,11 +42,11 @@ func (d *Dataset) chunkBytes() int64 {
 	return sizes.Bytes(size, d.Chunk)
 }
 
-// chunkOverhead is the work of finding a chunk, as a number of bytes decoded.
+// chunkOverhead is the work of finding a chunk, as a number of bytes unfiltered.
 const chunkOverhead = 256
 
-// decodingWork bounds the bytes that reading so many rows may decode.
-func (d *Dataset) decodingWork(count []int64) int64 {
+// unfilteringWork bounds the bytes that reading so many rows may unfilter.
+func (d *Dataset) unfilteringWork(count []int64) int64 {
 	bands := int64(1)
 	if len(count) > 0 {
 		bands = count[0]/d.Chunk[0] + 2

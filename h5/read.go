@@ -65,7 +65,7 @@ func (c *call) readSlab(d *Dataset, dst []byte, typeID, transfer C.hid_t, whole,
 	libcall.Credit(sizes.Bytes(int64(d.Type.Size), count))
 	for _, stored := range d.stored {
 		c.chunk.bytes = max(c.chunk.bytes, stored.chunkBytes())
-		libcall.Credit(stored.decodingWork(count))
+		libcall.Credit(stored.unfilteringWork(count))
 	}
 	if d.Layout == Chunked && !d.Type.Variable() {
 		// Shuffling keeps the size, so the first other filter gives the whole chunk.

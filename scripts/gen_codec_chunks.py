@@ -21,7 +21,7 @@ import hdf5plugin  # type: ignore
 import numpy as np
 import zstandard  # type: ignore
 
-TESTDATA = Path(__file__).resolve().parent.parent / "internal" / "codec" / "testdata"
+TESTDATA = Path(__file__).resolve().parent.parent / "internal" / "read" / "codec" / "testdata"
 
 Filter = tuple[int, tuple[int, ...]]
 

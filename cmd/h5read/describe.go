@@ -58,7 +58,7 @@ func (a *app) writeSchema(ctx context.Context, w io.Writer, q arrowout.Query) er
 		}
 		lines = append(lines, line)
 	}
-	if a.output.format == "" || a.output.format == sink.Table {
+	if a.output.format == "" || a.output.format == write.Table {
 		_, err := io.WriteString(w, aligned(lines))
 		return err
 	}

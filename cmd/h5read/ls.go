@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/internal/table/inventory"
 	"github.com/h5read/h5read/internal/write"
@@ -49,7 +49,7 @@ func (a *app) list(sources []string, path string) error {
 	if err := a.settleFormat(); err != nil {
 		return err
 	}
-	if a.output.format != sink.Table {
+	if a.output.format != write.Table {
 		return a.writeInventory(sources, path, func(f *h5.File) (arrow.Record, error) {
 			entries, err := inventory.List(f, path)
 			return inventory.ListRecord(entries), err
@@ -90,7 +90,7 @@ func (a *app) writeInventory(sources []string, path string, describe func(*h5.Fi
 	recordOf := func(name string) (record arrow.Record, err error) {
 		err = a.inspect(name, path, func(f *h5.File) (err error) {
 			if record, err = describe(f); err == nil && len(sources) > 1 {
-				record = withText(record, "filename", slices.Repeat([]string{decode.Name(f.Name())}, int(record.NumRows())))
+				record = withText(record, "filename", slices.Repeat([]string{convert.Name(f.Name())}, int(record.NumRows())))
 			}
 			return err
 		})
@@ -101,16 +101,16 @@ func (a *app) writeInventory(sources []string, path string, describe func(*h5.Fi
 		if err != nil {
 			return err
 		}
-		return a.writeRecords(w, record.Schema(), func(write func(arrow.Record) error) error {
+		return a.writeRecords(w, record.Schema(), func(emit func(arrow.Record) error) error {
 			for _, name := range sources[1:] {
-				if err = write(record); err == nil {
+				if err = emit(record); err == nil {
 					record, err = recordOf(name)
 				}
 				if err != nil {
 					return err
 				}
 			}
-			return write(record)
+			return emit(record)
 		})
 	})
 }

@@ -18,8 +18,8 @@ import (
 // outputFlags say where the result goes, and in what form.
 type outputFlags struct {
 	path    string
-	format  sink.Format
-	options sink.Options
+	format  write.Format
+	options write.Options
 	// piped is set if a write has met a pipe whose reader is gone.
 	piped bool
 }
@@ -32,7 +32,7 @@ func (o *outputFlags) register(flags *pflag.FlagSet) {
 		return nil
 	}}, "output", "o", "write to FILE: .csv, .jsonl, .arrows, .arrow, .feather or .parquet")
 	flags.Var(setter{"FORMAT", func(name string) (err error) {
-		o.format, err = sink.ParseFormat(name)
+		o.format, err = write.ParseFormat(name)
 		return err
 	}}, "format", "table, csv, jsonl, arrow, feather or parquet (default table on a terminal, else csv)")
 	flags.Var(setter{"CODEC", func(name string) error {
@@ -51,14 +51,14 @@ func (a *app) settleFormat() error {
 	if o.toStdout() {
 		o.options.Width = terminalWidth(a.stdout)
 	}
-	switch byExtension, known := sink.FormatOf(o.path); {
+	switch byExtension, known := write.FormatOf(o.path); {
 	case o.format != "":
 	case known:
 		o.format = byExtension
 	case o.options.Width > 0:
-		o.format = sink.Table
+		o.format = write.Table
 	case o.toStdout() || isSpecial(o.path):
-		o.format = sink.CSV
+		o.format = write.CSV
 	default:
 		return usagef("%s: the extension names no format; use .csv, .jsonl, .arrows, .arrow, .feather or .parquet, or give --format", o.path)
 	}
@@ -68,7 +68,9 @@ func (a *app) settleFormat() error {
 	return nil
 }
 
-func isBinary(f sink.Format) bool { return f == sink.Arrow || f == sink.Feather || f == sink.Parquet }
+func isBinary(f write.Format) bool {
+	return f == write.Arrow || f == write.Feather || f == write.Parquet
+}
 
 func isSpecial(path string) bool {
 	info, err := os.Stat(path)
@@ -124,18 +126,18 @@ func (a *app) refuseSource(sources []string) error {
 }
 
 // writeRecords writes what feed passes on, in the chosen format.
-func (a *app) writeRecords(w io.Writer, schema *arrow.Schema, feed func(write func(arrow.Record) error) error) error {
-	writer, err := sink.New(a.output.format, w, schema, a.output.options)
+func (a *app) writeRecords(w io.Writer, schema *arrow.Schema, feed func(emit func(arrow.Record) error) error) error {
+	writer, err := write.New(a.output.format, w, schema, a.output.options)
 	if err != nil {
 		return err
 	}
 	defer writer.Abort()
-	if err := feed(writer.Write); err != nil && !errors.Is(err, sink.ErrEnough) {
+	if err := feed(writer.Write); err != nil && !errors.Is(err, write.ErrEnough) {
 		return err
 	}
 	return writer.Close()
 }
 
 func (a *app) writeRecord(w io.Writer, record arrow.Record) error {
-	return a.writeRecords(w, record.Schema(), func(write func(arrow.Record) error) error { return write(record) })
+	return a.writeRecords(w, record.Schema(), func(emit func(arrow.Record) error) error { return emit(record) })
 }

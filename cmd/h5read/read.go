@@ -150,13 +150,13 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 		q.Explain = a.explain
 	}
 	// A count or a schema is plain text unless a format is named.
-	if _, known := sink.FormatOf(a.output.path); known || a.output.format != "" || !f.count && !f.schema {
+	if _, known := write.FormatOf(a.output.path); known || a.output.format != "" || !f.count && !f.schema {
 		if err := a.settleFormat(); err != nil {
 			return err
 		}
 	}
 	// A bar would garble rows that stream to the same terminal.
-	if a.output.options.Width == 0 || a.output.format == sink.Table {
+	if a.output.options.Width == 0 || a.output.format == write.Table {
 		q.Progress = a.progress.start(a.stderr)
 	}
 	if a.output.options.Threads = q.Threads; !limited {
@@ -183,10 +183,10 @@ func (a *app) writeRows(ctx context.Context, w io.Writer, q arrowout.Query) erro
 		defer a.progress.clear()
 		return reader.CountRest()
 	}
-	return a.writeRecords(w, reader.Schema(), func(write func(arrow.Record) error) error {
+	return a.writeRecords(w, reader.Schema(), func(emit func(arrow.Record) error) error {
 		defer a.progress.clear()
 		for reader.Next() {
-			if err := write(reader.Record()); err != nil {
+			if err := emit(reader.Record()); err != nil {
 				return err
 			}
 		}

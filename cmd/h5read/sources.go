@@ -36,7 +36,7 @@ func (f *accessFlags) register(flags *pflag.FlagSet) {
 
 // isSource reports whether an argument after the first is a source.
 func isSource(arg string) bool {
-	if arg == stdinName || source.IsURI(arg) || h5.IsHDF5(arg) {
+	if arg == stdinName || transport.IsURI(arg) || h5.IsHDF5(arg) {
 		return true
 	}
 	info, err := os.Stat(arg)
@@ -46,7 +46,7 @@ func isSource(arg string) bool {
 // isForeignURL reports whether arg is a URL such as s3://, which as a path or a
 // column would get a misleading error with its secrets in it.
 func isForeignURL(arg string) bool {
-	if !source.HasScheme(arg) || source.IsURI(arg) {
+	if !transport.HasScheme(arg) || transport.IsURI(arg) {
 		return false
 	}
 	_, err := os.Stat(arg)
@@ -63,16 +63,16 @@ func (a *app) splitArguments(args []string) (sources []string, others []int, err
 	for i, arg := range args {
 		switch {
 		case isForeignURL(arg):
-			return nil, nil, fmt.Errorf("%s: only http and https URLs can be read; give a signed https URL, or a path", source.Display(arg))
+			return nil, nil, fmt.Errorf("%s: only http and https URLs can be read; give a signed https URL, or a path", transport.Display(arg))
 		case i > 0 && !isSource(arg):
 			others = append(others, i)
-		case arg == stdinName || source.IsURI(arg):
+		case arg == stdinName || transport.IsURI(arg):
 			if arg == stdinName && slices.Contains(sources, arg) {
 				return nil, nil, usagef("standard input can be a source only once")
 			}
 			sources = append(sources, arg)
 		default:
-			paths, err := source.Expand(arg)
+			paths, err := transport.Expand(arg)
 			if err != nil {
 				return nil, nil, err
 			}
@@ -88,7 +88,7 @@ func (a *app) query(q arrowout.Query, sources []string) arrowout.Query {
 		switch {
 		case name == stdinName:
 			q.Sources = append(q.Sources, arrowout.Stream(name, a.stdin))
-		case source.IsURI(name):
+		case transport.IsURI(name):
 			q.Sources = append(q.Sources, arrowout.URL(name))
 		default:
 			q.Sources = append(q.Sources, arrowout.File(name))
@@ -99,14 +99,14 @@ func (a *app) query(q arrowout.Query, sources []string) arrowout.Query {
 	return q
 }
 
-func (a *app) input(name string) input.Input {
+func (a *app) input(name string) origin.Source {
 	switch {
 	case name == stdinName:
-		return input.Stream(name, a.stdin)
-	case source.IsURI(name):
-		return input.URI(name)
+		return origin.Stream(name, a.stdin)
+	case transport.IsURI(name):
+		return origin.URI(name)
 	}
-	return input.Path(name)
+	return origin.Path(name)
 }
 
 var hdf5Extension = regexp.MustCompile(`(?i)\.(h5|hdf5?|h5ad|nxs|nwb|mat|nc)$`)

@@ -26,7 +26,7 @@ const (
 
 // Config is a checked query, with every default filled in.
 type Config struct {
-	Inputs []input.Input
+	Sources []origin.Source
 	bind.Request
 	// Where is nil if all rows are wanted.
 	Where *where.Expr

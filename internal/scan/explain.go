@@ -50,8 +50,8 @@ func (s *Scan) describe() {
 }
 
 func readPath(c *bind.Column) string {
-	if sources := column.Unwrap(c.Column).Sources(); len(sources) > 0 {
-		return string(sources[0].Route)
+	if readers := column.Unwrap(c.Column).Readers(); len(readers) > 0 {
+		return string(readers[0].Route)
 	}
 	switch c.Spec.Kind {
 	case spec.RowNumber, spec.Filename:
@@ -64,8 +64,8 @@ func readPath(c *bind.Column) string {
 
 func (s *Scan) countBlocks(p *part) {
 	for i := range s.reports {
-		for _, source := range column.Unwrap(p.columns[i].Column).Sources() {
-			read, total := source.Blocks()
+		for _, reader := range column.Unwrap(p.columns[i].Column).Readers() {
+			read, total := reader.Blocks()
 			s.reports[i].BlocksRead += read
 			s.reports[i].BlocksSkipped += max(total-read, 0)
 		}

@@ -22,22 +22,22 @@ func indexable(c *bind.Column) error {
 	switch {
 	case !ok || c.Spec.Element != nil || c.Spec.NumpyType != "":
 		return errors.New("only a regular column can be indexed; constants and run columns need no index")
-	case !zonemap.Indexable(c.Type()) || d.Source.Dataset.Type.Class == h5.Reference:
+	case !zonemap.Indexable(c.Type()) || d.Reader.Dataset.Type.Class == h5.Reference:
 		return errors.New("only numbers and text can be indexed, but it is " + typename.Of(c.Type()))
 	}
-	if stored := d.Source.Dataset; stored.Layout == h5.Virtual || stored.Layout == h5.External || stored.Storage().Linked {
+	if stored := d.Reader.Dataset; stored.Layout == h5.Virtual || stored.Layout == h5.External || stored.Storage().Linked {
 		return errors.New("its values are in other files, whose changes an index of this one would miss")
 	}
 	return nil
 }
 
-// Index stores block statistics of the config's columns beside each of its inputs.
+// Index stores block statistics of the config's columns beside each of its sources.
 func Index(ctx context.Context, c Config) error {
-	for _, in := range c.Inputs {
+	for _, in := range c.Sources {
 		if in.Path == "" {
 			return &h5.Error{File: in.Name, Err: errors.New("only a file on disk can be indexed")}
 		}
-		c.Inputs = []input.Input{in}
+		c.Sources = []origin.Source{in}
 		if err := indexFile(ctx, c); err != nil {
 			return err
 		}
@@ -46,7 +46,7 @@ func Index(ctx context.Context, c Config) error {
 }
 
 func indexFile(ctx context.Context, c Config) error {
-	path, all := c.Inputs[0].Path, map[string]*zonemap.Stats{}
+	path, all := c.Sources[0].Path, map[string]*zonemap.Stats{}
 	var stamp zonemap.Stamp
 	for i, given := range c.Columns {
 		// Each is scanned alone, since each is indexed to its own length.
@@ -81,7 +81,7 @@ func (p *part) indexableColumns() (specs []spec.Column, err error) {
 		if reason := indexable(c); reason == nil {
 			specs = append(specs, c.Spec)
 		} else if err == nil {
-			err = &h5.Error{File: p.input.Name, Path: c.Spec.Path, Err: reason}
+			err = &h5.Error{File: p.source.Name, Path: c.Spec.Path, Err: reason}
 		}
 	}
 	if len(specs) > 0 {
@@ -99,7 +99,7 @@ func collect(ctx context.Context, c Config) (*zonemap.Stats, error) {
 	// Blocks are whole chunks, and not so small that the index rivals the data.
 	const leastRows = 64
 	d := s.first.columns[0].Column.(*column.Dataset)
-	blockRows := d.Source.BlockRows()
+	blockRows := d.Reader.BlockRows()
 	builder := zonemap.NewBuilder(d.Type(), blockRows*((leastRows-1)/blockRows+1))
 	for {
 		record, err := s.Next()

@@ -20,11 +20,11 @@ import (
 
 // part is one file's share of a scan.
 type part struct {
-	scan  *Scan
-	input input.Input
-	file  *input.File
-	stamp zonemap.Stamp
-	table *bind.Table
+	scan   *Scan
+	source origin.Source
+	file   *origin.File
+	stamp  zonemap.Stamp
+	table  *bind.Table
 	// columns are the table's, in the order of the first file's.
 	columns []*bind.Column
 
@@ -41,8 +41,8 @@ type part struct {
 }
 
 // bindPart opens a file and resolves the request in it.
-func (s *Scan) bindPart(ctx context.Context, in input.Input) (_ *part, err error) {
-	p := &part{scan: s, input: in}
+func (s *Scan) bindPart(ctx context.Context, in origin.Source) (_ *part, err error) {
+	p := &part{scan: s, source: in}
 	if in.Path != "" {
 		// A file that changes after this fails to match its index, as it should.
 		if info, err := os.Stat(in.Path); err == nil {
@@ -74,16 +74,16 @@ func (p *part) align(env *column.Env) error {
 	for i, field := range shape.all.Fields() {
 		at, err := p.table.Find(field.Name)
 		if err != nil {
-			return fmt.Errorf("%w (%s has it)", err, shape.origin)
+			return fmt.Errorf("%w (%s has it)", err, shape.firstName)
 		}
 		if p.columns[i] = p.table.Columns[at]; !arrow.TypeEqual(p.columns[i].Type(), field.Type) {
 			return env.Errorf("", "the column %q is %s here, but %s in %s",
-				field.Name, typename.Of(p.columns[i].Type()), typename.Of(field.Type), shape.origin)
+				field.Name, typename.Of(p.columns[i].Type()), typename.Of(field.Type), shape.firstName)
 		}
 	}
 	for _, c := range p.table.Columns {
 		if len(p.table.Columns) > len(p.columns) && !slices.Contains(p.columns, c) {
-			env.Warn(env.File, "", fmt.Sprintf("the column %q is left out, since %s lacks it", c.Name, shape.origin))
+			env.Warn(env.File, "", fmt.Sprintf("the column %q is left out, since %s lacks it", c.Name, shape.firstName))
 		}
 	}
 	return nil

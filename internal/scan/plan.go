@@ -89,10 +89,10 @@ func (p *part) pushDown(rows int64) (maybe, sure span.Set) {
 
 func (p *part) loadIndex() map[string]*zonemap.Stats {
 	// A SWMR writer can change the file after its stamp is taken.
-	if p.input.Path == "" || p.scan.config.File.SWMR {
+	if p.source.Path == "" || p.scan.config.File.SWMR {
 		return nil
 	}
-	index, err := zonemap.Load(p.input.Path, p.stamp)
+	index, err := zonemap.Load(p.source.Path, p.stamp)
 	if err != nil {
 		p.scan.warnings.add("", "", err.Error())
 	}
@@ -108,20 +108,20 @@ const (
 )
 
 // sizeWindows makes a window whole batches, and where that is cheap, whole
-// chunks too, so that they decode straight into their place.
+// chunks too, so that they unfilter straight into their place.
 func (p *part) sizeWindows() {
 	var arrowBytes, storedBytes int64
-	sources := map[*fetch.Source]bool{}
+	readers := map[*fetch.Reader]bool{}
 	for _, c := range p.used {
 		arrowBytes += arrays.RowBytes(c.Type())
-		for _, s := range c.Sources() {
-			if !sources[s] {
-				sources[s], storedBytes = true, storedBytes+min(s.RowBytes, 1<<40)
+		for _, s := range c.Readers() {
+			if !readers[s] {
+				readers[s], storedBytes = true, storedBytes+min(s.RowBytes, 1<<40)
 			}
 		}
 	}
 	p.rowBytes = max(arrowBytes, storedBytes, 1)
-	chunkRows := largestChunk(slices.Collect(maps.Keys(sources)))
+	chunkRows := largestChunk(slices.Collect(maps.Keys(readers)))
 	batch := min(int64(p.scan.config.BatchRows), max(maxBatchBytes/p.rowBytes, 1))
 	if batch < int64(p.scan.config.BatchRows) && batch > chunkRows {
 		batch -= batch % chunkRows
@@ -135,9 +135,9 @@ func (p *part) sizeWindows() {
 	p.batchRows, p.windowRows = batch, max(window/batch, 1)*batch
 }
 
-func largestChunk(sources []*fetch.Source) int64 {
+func largestChunk(readers []*fetch.Reader) int64 {
 	rows := int64(1)
-	for _, s := range sources {
+	for _, s := range readers {
 		rows = max(rows, s.ChunkRows())
 	}
 	return rows

@@ -75,7 +75,7 @@ func (s *Scan) openFirst(goal Goal) (err error) {
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
-	if s.first, err = s.bindPart(s.ctx, s.assignments[0].input); err != nil {
+	if s.first, err = s.bindPart(s.ctx, s.assignments[0].source); err != nil {
 		return err
 	}
 	s.parts[s.first] = true
@@ -94,7 +94,7 @@ func (s *Scan) openFirst(goal Goal) (err error) {
 }
 
 func (s *Scan) openPart(ctx context.Context, a assignment, wanted int64) (*part, error) {
-	p, err := s.bindPart(ctx, a.input)
+	p, err := s.bindPart(ctx, a.source)
 	if err != nil {
 		return nil, err
 	}

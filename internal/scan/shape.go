@@ -18,7 +18,7 @@ import (
 
 // shape is what the first file settles for all.
 type shape struct {
-	origin string
+	firstName string
 	// all has every column, unencoded.
 	all    *arrow.Schema
 	filter *where.Filter
@@ -31,7 +31,7 @@ type shape struct {
 
 func (s *Scan) settleShape(ctx context.Context, p *part) (err error) {
 	defer column.Recover(&err)
-	sh := &shape{origin: p.input.Name}
+	sh := &shape{firstName: p.source.Name}
 	fields := make([]arrow.Field, len(p.columns))
 	for i, c := range p.columns {
 		fields[i] = p.table.Field(c)
@@ -49,7 +49,7 @@ func (s *Scan) settleShape(ctx context.Context, p *part) (err error) {
 	}
 	if s.config.Where != nil {
 		if sh.filter, err = s.config.Where.Bind(sh.all); err != nil {
-			return &h5.Error{File: sh.origin, Err: fmt.Errorf("--where: %w", err)}
+			return &h5.Error{File: sh.firstName, Err: fmt.Errorf("--where: %w", err)}
 		}
 	}
 	selected := make([]arrow.Field, len(sh.output))

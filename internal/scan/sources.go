@@ -9,7 +9,7 @@ import (
 
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/origin"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/internal/table/spec"
@@ -17,7 +17,7 @@ import (
 
 // assignment is the rows that are asked of one file.
 type assignment struct {
-	input  input.Input
+	source origin.Source
 	bounds span.Range
 }
 
@@ -25,17 +25,17 @@ type assignment struct {
 // one for the schema.
 func assign(c *Config) []assignment {
 	var all []assignment
-	for _, in := range c.Inputs {
+	for _, in := range c.Sources {
 		ruledOut := c.Where != nil && slices.ContainsFunc(c.Columns, func(s spec.Column) bool {
 			name := bind.GivenName(s)
-			return s.Kind == spec.Filename && c.Missing[name] == "" && c.Where.RulesOut(name, decode.Name(in.Name))
+			return s.Kind == spec.Filename && c.Missing[name] == "" && c.Where.RulesOut(name, convert.Name(in.Name))
 		})
 		if !ruledOut {
 			all = append(all, assignment{in, c.Rows})
 		}
 	}
 	if len(all) == 0 {
-		return []assignment{{input: c.Inputs[0]}}
+		return []assignment{{source: c.Sources[0]}}
 	}
 	return all
 }
@@ -81,17 +81,17 @@ func (s *Scan) measure(ctx context.Context, p *part, i int) (rows, chunk int64, 
 		return 0, 0, err
 	}
 	if i > 0 {
-		if p, err = s.bindPart(ctx, s.assignments[i].input); err != nil {
+		if p, err = s.bindPart(ctx, s.assignments[i].source); err != nil {
 			return 0, 0, err
 		}
 		defer p.close()
 	}
-	var sources []*fetch.Source
+	var readers []*fetch.Reader
 	for _, c := range p.columns {
-		sources = append(sources, c.Sources()...)
+		readers = append(readers, c.Readers()...)
 	}
 	rows, err = p.table.Rows(ctx)
-	return rows, largestChunk(sources), err
+	return rows, largestChunk(readers), err
 }
 
 // cutAt returns the chunk edge, or end of bounds, nearest to a place in bounds.

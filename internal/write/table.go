@@ -1,4 +1,4 @@
-package sink
+package write
 
 import (
 	"fmt"
@@ -34,7 +34,7 @@ func newTableEncoder(out *output, schema *arrow.Schema, views []view, o Options)
 	e := &tableEncoder{out: out, options: o, views: views}
 	for i, field := range schema.Fields() {
 		e.columns = append(e.columns, newTableColumn(
-			printable.Escape(field.Name), printable.Escape(typename.Of(field.Type)), views[i].decoded().isNumber()))
+			printable.Escape(field.Name), printable.Escape(typename.Of(field.Type)), views[i].expanded().isNumber()))
 	}
 	return e
 }

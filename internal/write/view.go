@@ -1,4 +1,4 @@
-package sink
+package write
 
 import (
 	"fmt"
@@ -123,8 +123,8 @@ func (v *view) isEncoded() bool {
 	return v.id == arrow.DICTIONARY || v.id == arrow.RUN_END_ENCODED
 }
 
-// decoded returns the view that holds the values behind any encodings.
-func (v *view) decoded() *view {
+// expanded returns the view that holds the values behind any encodings.
+func (v *view) expanded() *view {
 	for v.isEncoded() {
 		v = &v.children[0]
 	}
@@ -185,7 +185,7 @@ func (v *view) bytes(slot int) []byte {
 	return v.values[from:to]
 }
 
-// weigh estimates the bytes in the rows [from, to) once they are decoded.
+// weigh estimates the bytes in the rows [from, to) once they are expanded.
 func (v *view) weigh(from, to int) int {
 	rows := to - from
 	if rows == 0 {

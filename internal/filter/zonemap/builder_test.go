@@ -61,7 +61,7 @@ func checkAgainstLoop[T int64 | uint64 | float64 | string](t *testing.T, typ arr
 				require.Equal(t, slices.Max(ordered), bounds(s).Max[i])
 			}
 		}
-		_, decoded, err := decode(encode(stamp, map[string]*Stats{"/x": s}))
+		_, decoded, err := unmarshal(marshal(stamp, map[string]*Stats{"/x": s}))
 		require.NoError(t, err)
 		require.Equal(t, s, decoded["/x"])
 	}

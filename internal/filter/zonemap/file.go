@@ -69,7 +69,7 @@ func update(source string, stamp Stamp, add map[string]*Stats) error {
 	entries := map[string]*Stats{}
 	maps.Copy(entries, kept)
 	maps.Copy(entries, add)
-	file := encode(stamp, entries)
+	file := marshal(stamp, entries)
 	if len(file) > maxFileBytes {
 		return fmt.Errorf("it would have %d bytes, and the limit is %d; index fewer datasets", len(file), maxFileBytes)
 	}
@@ -89,7 +89,7 @@ func read(path string, now Stamp) (map[string]*Stats, error) {
 	if err != nil {
 		return nil, err
 	}
-	then, entries, err := decode(file)
+	then, entries, err := unmarshal(file)
 	switch {
 	case err != nil:
 		return nil, err

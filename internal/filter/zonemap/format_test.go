@@ -40,7 +40,7 @@ func TestVersion1(t *testing.T) {
 	got, err := Load("testdata/v1", stamp)
 	require.NoError(t, err)
 	assert.Equal(t, want, got)
-	assert.Equal(t, fixture(t), encode(stamp, want))
+	assert.Equal(t, fixture(t), marshal(stamp, want))
 }
 
 func documentedExample(t *testing.T) []byte {
@@ -54,18 +54,18 @@ func documentedExample(t *testing.T) []byte {
 
 func TestDocumentedExample(t *testing.T) {
 	entries := map[string]*Stats{"/t": statsOf(arrayOf(t, types.Int32, -1, 7, 3), 2)}
-	assert.Equal(t, documentedExample(t), encode(stamp, entries))
+	assert.Equal(t, documentedExample(t), marshal(stamp, entries))
 }
 
 func TestEveryFlippedBitAndTruncationIsNoticed(t *testing.T) {
 	file := fixture(t)
 	for i := range file {
-		_, _, err := decode(file[:i])
+		_, _, err := unmarshal(file[:i])
 		require.ErrorContains(t, err, "damaged", "cut to %d bytes", i)
 		for bit := range 8 {
 			flipped := slices.Clone(file)
 			flipped[i] ^= 1 << bit
-			_, _, err := decode(flipped)
+			_, _, err := unmarshal(flipped)
 			require.Error(t, err, "bit %d of byte %d", bit, i)
 		}
 	}
@@ -89,26 +89,26 @@ func TestFaultsBehindAGoodChecksum(t *testing.T) {
 	} {
 		file := documentedExample(t)
 		file[c.offset] = c.value
-		_, _, err := decode(seal(file[:len(file)-checksumBytes]))
+		_, _, err := unmarshal(seal(file[:len(file)-checksumBytes]))
 		assert.ErrorContains(t, err, c.message)
 	}
 
 	for _, block := range [][3]float64{{0, 1, -1}, {0, 1, 3}, {0, 1, 2}, {1, 0, 1}, {math.NaN(), 1, 0}} {
 		s := &Stats{Type: arrow.FLOAT64, Rows: 2, BlockRows: 2, Floats: Bounds[float64]{block[:1], block[1:2]}, NaNs: []int64{int64(block[2])}}
-		_, _, err := decode(encode(stamp, map[string]*Stats{"/x": s}))
+		_, _, err := unmarshal(marshal(stamp, map[string]*Stats{"/x": s}))
 		assert.ErrorContains(t, err, "block 0 has 2 rows", block)
 	}
 }
 
-func FuzzDecode(f *testing.F) {
+func FuzzUnmarshal(f *testing.F) {
 	file := fixture(f)
 	f.Add(file)
 	f.Add(file[prefixBytes : len(file)-checksumBytes])
 	f.Fuzz(func(t *testing.T, data []byte) {
 		// The second takes data as the body of a file with a good length and checksum.
 		for _, file := range [][]byte{data, seal(append(make([]byte, prefixBytes), data...))} {
-			if then, entries, err := decode(file); err == nil {
-				require.Equal(t, file, encode(then, entries))
+			if then, entries, err := unmarshal(file); err == nil {
+				require.Equal(t, file, marshal(then, entries))
 			} else {
 				require.ErrorAs(t, err, new(unusable))
 			}

@@ -1,4 +1,4 @@
-package source
+package transport
 
 import (
 	"bytes"
@@ -12,7 +12,7 @@ import (
 
 // openInline opens a URI that carries its own content.
 func openInline(uri string, maxMemory int64) (Data, error) {
-	content, err := decodeInline(uri)
+	content, err := parseInline(uri)
 	if err != nil {
 		return nil, fmt.Errorf("malformed data URI: %w", err)
 	}
@@ -24,7 +24,7 @@ func openInline(uri string, maxMemory int64) (Data, error) {
 	return Borrow(bytes.NewReader(content), 0, size), nil
 }
 
-func decodeInline(uri string) ([]byte, error) {
+func parseInline(uri string) ([]byte, error) {
 	if hasPrefixFold(uri, blobScheme) {
 		return unescapeBlob(uri[len(blobScheme):]), nil
 	}

@@ -1,4 +1,4 @@
-package source
+package transport
 
 import (
 	"encoding/base64"
@@ -66,7 +66,7 @@ func FuzzInline(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if content, err := decodeInline("data:" + text); err == nil {
+		if content, err := parseInline("data:" + text); err == nil {
 			require.Less(t, len(content), len(text))
 		}
 		var percent, escaped strings.Builder
@@ -87,7 +87,7 @@ func FuzzInline(f *testing.F) {
 			"data+blob:" + escaped.String():                                   text,
 			"data+blob:" + text:                                               unescaped,
 		} {
-			got, err := decodeInline(uri)
+			got, err := parseInline(uri)
 			require.NoError(t, err)
 			require.Equal(t, want, string(got))
 		}

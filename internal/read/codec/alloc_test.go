@@ -15,7 +15,7 @@ func TestSteadyStateDoesNotAllocate(t *testing.T) {
 	forEachChunk(t, func(t *testing.T, c chunk) {
 		dst := make([]byte, c.Size)
 		var err error
-		assert.Zero(t, testing.AllocsPerRun(20, func() { err = Decode(dst, c.stored, c.Pipeline, c.Mask) }))
+		assert.Zero(t, testing.AllocsPerRun(20, func() { err = Unfilter(dst, c.stored, c.Pipeline, c.Mask) }))
 		require.NoError(t, err)
 	})
 }

@@ -21,7 +21,7 @@ const (
 	bitshuffleZstd  = 3
 )
 
-func decodeBitshuffle(out output, src []byte, params []uint32) ([]byte, error) {
+func undoBitshuffle(out output, src []byte, params []uint32) ([]byte, error) {
 	size := uint64(param(params, bitshuffleElementSize))
 	if size == 0 {
 		return nil, fmt.Errorf("the parameters %v give no element size", params)

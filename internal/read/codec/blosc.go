@@ -75,7 +75,7 @@ func parseBlosc(src []byte) (bloscFrame, error) {
 	return f, nil
 }
 
-func decodeBlosc(out output, src []byte, _ []uint32) ([]byte, error) {
+func undoBlosc(out output, src []byte, _ []uint32) ([]byte, error) {
 	frame, err := parseBlosc(src)
 	if err != nil {
 		return nil, err
@@ -95,14 +95,14 @@ func decodeBlosc(out output, src []byte, _ []uint32) ([]byte, error) {
 	defer pool.Put(scratch)
 	for at := 0; at < len(dst); at, body = at+blockSize, body[4:] {
 		block := dst[at:min(at+blockSize, len(dst))]
-		if err := frame.decodeBlock(block, scratch[:len(block)], binary.LittleEndian.Uint32(body)); err != nil {
+		if err := frame.undoBlock(block, scratch[:len(block)], binary.LittleEndian.Uint32(body)); err != nil {
 			return nil, blockError(at, err)
 		}
 	}
 	return dst, nil
 }
 
-func (f *bloscFrame) decodeBlock(dst, scratch []byte, offset uint32) error {
+func (f *bloscFrame) undoBlock(dst, scratch []byte, offset uint32) error {
 	if f.flags&bloscByteShuffled != 0 && f.elementSize > 1 {
 		if err := f.expandStreams(scratch, offset); err != nil {
 			return err

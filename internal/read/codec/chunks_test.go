@@ -65,16 +65,16 @@ func guarded(t require.TestingT, size int, write func(dst []byte)) []byte {
 	return dst
 }
 
-func decodeGuarded(t require.TestingT, size int, stored []byte, pipeline []Filter, mask uint32) (dst []byte, err error) {
-	dst = guarded(t, size, func(dst []byte) { err = Decode(dst, stored, pipeline, mask) })
+func undoGuarded(t require.TestingT, size int, stored []byte, pipeline []Filter, mask uint32) (dst []byte, err error) {
+	dst = guarded(t, size, func(dst []byte) { err = Unfilter(dst, stored, pipeline, mask) })
 	return dst, err
 }
 
-// decodeInSteps undoes a pipeline as libhdf5 does, one filter at a time.
-func decodeInSteps(data []byte, pipeline []Filter, mask uint32, limit int) (_ []byte, err error) {
+// undoInSteps undoes a pipeline as libhdf5 does, one filter at a time.
+func undoInSteps(data []byte, pipeline []Filter, mask uint32, limit int) (_ []byte, err error) {
 	for i, f := range slices.Backward(pipeline) {
 		if mask>>i&1 == 0 && err == nil {
-			data, err = DecodeOne(f, data, limit)
+			data, err = UnfilterOne(f, data, limit)
 		}
 	}
 	return data, err

@@ -6,7 +6,7 @@ import (
 	"github.com/h5read/h5read/internal/read/codec/libdeflate"
 )
 
-func decodeDeflate(out output, src []byte, _ []uint32) ([]byte, error) {
+func undoDeflate(out output, src []byte, _ []uint32) ([]byte, error) {
 	return out.expand(expandZlib, src, 0)
 }
 

@@ -45,7 +45,7 @@ var debianPackages = map[int]string{
 	idZFP:   "hdf5-filter-plugin-zfp-serial",
 }
 
-// Builtin returns the ID and name of each filter that this package decodes.
+// Builtin returns the ID and name of each filter that this package converts.
 func Builtin() []Filter {
 	ids := []int{idDeflate, idShuffle, idFletcher32, idLZF, idBlosc, idLZ4, idBitshuffle, idZstd}
 	filters := make([]Filter, len(ids))
@@ -55,8 +55,8 @@ func Builtin() []Filter {
 	return filters
 }
 
-// Supported reports whether this package decodes f.
-func Supported(f Filter) bool { return decoderOf(f.ID) != nil }
+// Supported reports whether this package converts f.
+func Supported(f Filter) bool { return undoerOf(f.ID) != nil }
 
 // Name returns the short name of a registered filter, else the name that the
 // file gives it, else "filter N".

@@ -8,7 +8,7 @@ import (
 
 const checksumSize = 4
 
-func decodeFletcher32(out output, src []byte, _ []uint32) ([]byte, error) {
+func undoFletcher32(out output, src []byte, _ []uint32) ([]byte, error) {
 	data, err := checkFletcher32(src)
 	if err != nil {
 		return nil, err

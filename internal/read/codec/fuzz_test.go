@@ -34,17 +34,17 @@ func unpackPipeline(packed []byte) (pipeline []Filter) {
 	return pipeline
 }
 
-// FuzzDecode checks that no input panics or writes out of place, and that the
+// FuzzUnfilter checks that no input panics or writes out of place, and that the
 // whole pipeline and its single steps agree.
-func FuzzDecode(f *testing.F) {
+func FuzzUnfilter(f *testing.F) {
 	for _, c := range loadChunks(f) {
 		f.Add(c.stored, packPipeline(c.Pipeline), c.Mask, uint32(c.Size))
 	}
 	f.Fuzz(func(t *testing.T, stored, packed []byte, mask, size uint32) {
 		const maxSize = 1 << 19
 		pipeline, before := unpackPipeline(packed), bytes.Clone(stored)
-		whole, err := decodeGuarded(t, int(size%maxSize), stored, pipeline, mask)
-		stepped, stepErr := decodeInSteps(stored, pipeline, mask, 4*maxSize)
+		whole, err := undoGuarded(t, int(size%maxSize), stored, pipeline, mask)
+		stepped, stepErr := undoInSteps(stored, pipeline, mask, 4*maxSize)
 		require.True(t, bytes.Equal(before, stored), "the input changed")
 		if err == nil {
 			require.NoError(t, stepErr)

@@ -7,7 +7,7 @@ import (
 	"github.com/pierrec/lz4/v4"
 )
 
-func decodeLZ4(out output, src []byte, _ []uint32) ([]byte, error) {
+func undoLZ4(out output, src []byte, _ []uint32) ([]byte, error) {
 	total, blockSize, src, err := cutSizes(src)
 	if err != nil {
 		return nil, err

@@ -5,7 +5,7 @@ const (
 	lzfMaxRatio  = 88 // 264 bytes from a token of 3
 )
 
-func decodeLZF(out output, src []byte, params []uint32) ([]byte, error) {
+func undoLZF(out output, src []byte, params []uint32) ([]byte, error) {
 	guess := min(uint64(param(params, lzfChunkSize)), lzfMaxRatio*uint64(len(src)))
 	return out.expand(expandLZF, src, guess)
 }

@@ -2,7 +2,7 @@ package codec
 
 import "fmt"
 
-func decodeShuffle(out output, src []byte, params []uint32) ([]byte, error) {
+func undoShuffle(out output, src []byte, params []uint32) ([]byte, error) {
 	if len(params) != 1 || params[0] == 0 {
 		return nil, fmt.Errorf("the parameters %v are not one element size", params)
 	}

@@ -27,7 +27,7 @@ func getZstdDecoder() (*zstd.Decoder, error) {
 		zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(maxZstdWindow))
 }
 
-func decodeZstd(out output, src []byte, _ []uint32) ([]byte, error) {
+func undoZstd(out output, src []byte, _ []uint32) ([]byte, error) {
 	// The first frame's size is only a guess at the whole: more frames may follow.
 	var first zstd.Header
 	if first.Decode(src) != nil || !first.HasFCS {
@@ -43,13 +43,13 @@ func expandZstd(dst, src []byte) (int, error) {
 	if len(src) == 0 {
 		return 0, errTruncated
 	}
-	decoded, err := decodeFrames(dst, src)
+	decoded, err := undoFrames(dst, src)
 	if err != nil && !errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 		// The library reports a block that overruns dst as it does a damaged one.
 		// Room for one more block tells them apart.
 		roomy := pool.Get(len(dst) + maxZstdBlock)
 		defer pool.Put(roomy)
-		decoded, err = decodeFrames(roomy, src)
+		decoded, err = undoFrames(roomy, src)
 	}
 	switch {
 	case errors.Is(err, zstd.ErrDecoderSizeExceeded) || len(decoded) > len(dst):
@@ -62,8 +62,8 @@ func expandZstd(dst, src []byte) (int, error) {
 	return len(decoded), nil
 }
 
-// decodeFrames returns what it could decode, also after an error.
-func decodeFrames(room, src []byte) ([]byte, error) {
+// undoFrames returns what it could decode, also after an error.
+func undoFrames(room, src []byte) ([]byte, error) {
 	d, err := getZstdDecoder()
 	if err != nil {
 		return nil, err

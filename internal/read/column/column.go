@@ -28,8 +28,8 @@ type Column interface {
 	// may be read concurrently. Past the window's limit it fails with
 	// h5.ErrTooLarge, and fewer rows may succeed.
 	Read(w *Window, rows span.Set) (*array.Data, error)
-	// Sources lists the datasets that are streamed, a row for a row.
-	Sources() []*fetch.Source
+	// Readers lists the datasets that are streamed, a row for a row.
+	Readers() []*fetch.Reader
 	// Forget frees what is held for rows below row, which are all read.
 	Forget(row int64)
 	// Release frees everything.
@@ -82,7 +82,7 @@ func (e *Env) Errorf(path, format string, args ...any) error {
 // unstreamed is embedded by columns that read nothing row by row.
 type unstreamed struct{}
 
-func (unstreamed) Sources() []*fetch.Source { return nil }
+func (unstreamed) Readers() []*fetch.Reader { return nil }
 func (unstreamed) Forget(int64)             {}
 
 // wholeBytes returns the least that holding all of a column takes.
@@ -92,7 +92,7 @@ func wholeBytes(c Sized) int64 { return sizes.Product(c.Len(), RowBytes(c)) }
 // from variable-length content.
 func RowBytes(c Column) int64 {
 	var stored int64
-	for _, s := range c.Sources() {
+	for _, s := range c.Readers() {
 		stored = max(stored, s.RowBytes)
 	}
 	return max(stored, arrays.RowBytes(c.Type()))

@@ -12,7 +12,7 @@ import (
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 )
 
@@ -23,7 +23,7 @@ type Part struct {
 	Member []string
 	// Element picks one place in each row of a 2-D dataset.
 	Element *int
-	// NumpyType is for decode.NewAs.
+	// NumpyType is for convert.NewAs.
 	NumpyType string
 }
 
@@ -31,13 +31,13 @@ type Part struct {
 type Dataset struct {
 	// Path names the dataset and the member, as messages do.
 	Path   string
-	Source *fetch.Source
+	Reader *fetch.Reader
 
-	env     *Env
-	member  []string
-	context decode.Context
-	decoder *decode.Decoder
-	shape   decode.Shape
+	env       *Env
+	member    []string
+	context   convert.Context
+	converter *convert.Converter
+	shape     convert.Shape
 	// Each row has perRow elements, the first at offset, stride bytes apart.
 	perRow, offset, stride int
 	// variable is set if the dataset's type is, and inHeap if the column is
@@ -45,37 +45,37 @@ type Dataset struct {
 	variable, inHeap bool
 }
 
-// NewDataset returns a column of a source, which other columns may share.
-func NewDataset(env *Env, path string, source *fetch.Source, part Part) (*Dataset, error) {
-	t := source.Dataset.Type
+// NewDataset returns a column of a reader, which other columns may share.
+func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Dataset, error) {
+	t := reader.Dataset.Type
 	for _, name := range part.Member {
 		member, _ := FindMember(t, name)
 		t = member.Type
 	}
-	if source.Stored != nil && (!t.Variable() || t.Class == h5.VarString) {
-		source = source.Stored
+	if reader.Stored != nil && (!t.Variable() || t.Class == h5.VarString) {
+		reader = reader.Stored
 	}
 	d := &Dataset{
-		Path: path, Source: source, env: env, member: part.Member,
-		perRow: int(source.RowElements), offset: offsetOf(source, part.Member), stride: source.ElementSize(),
-		variable: source.Dataset.Type.Variable(), inHeap: t.Class == h5.VarString,
+		Path: path, Reader: reader, env: env, member: part.Member,
+		perRow: int(reader.RowElements), offset: offsetOf(reader, part.Member), stride: reader.ElementSize(),
+		variable: reader.Dataset.Type.Variable(), inHeap: t.Class == h5.VarString,
 	}
-	d.context = decode.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
-	dims := source.Dataset.Shape[min(1, len(source.Dataset.Shape)):]
+	d.context = convert.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
+	dims := reader.Dataset.Shape[min(1, len(reader.Dataset.Shape)):]
 	if part.Element != nil {
 		if len(dims) != 1 || int64(*part.Element) >= dims[0] || d.variable {
-			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", source.Dataset.Shape, *part.Element)
+			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", reader.Dataset.Shape, *part.Element)
 		}
-		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(source.RowBytes), nil
+		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(reader.RowBytes), nil
 	}
 	var err error
 	if part.NumpyType != "" {
-		d.decoder, err = decode.NewAs(t, part.NumpyType)
+		d.converter, err = convert.NewAs(t, part.NumpyType)
 	} else {
-		d.decoder, err = decode.New(t)
+		d.converter, err = convert.New(t)
 	}
 	if err == nil {
-		d.shape, err = decode.NewShape(d.decoder.Type, dims)
+		d.shape, err = convert.NewShape(d.converter.Type, dims)
 	}
 	if err != nil {
 		return nil, env.Blame(path, err)
@@ -83,11 +83,11 @@ func NewDataset(env *Env, path string, source *fetch.Source, part Part) (*Datase
 	return d, nil
 }
 
-func offsetOf(source *fetch.Source, path []string) (offset int) {
-	t := source.Dataset.Type
+func offsetOf(reader *fetch.Reader, path []string) (offset int) {
+	t := reader.Dataset.Type
 	for _, name := range path {
 		member, _ := FindMember(t, name)
-		t, offset = member.Type, offset+source.MemberOffset(t, member)
+		t, offset = member.Type, offset+reader.MemberOffset(t, member)
 	}
 	return offset
 }
@@ -106,19 +106,19 @@ func FindMember(t *h5.Type, name string) (h5.Member, bool) {
 func (d *Dataset) Type() arrow.DataType { return d.shape.Type() }
 
 // ElementType returns the type under the dataset's inner dimensions.
-func (d *Dataset) ElementType() arrow.DataType { return d.decoder.Type }
+func (d *Dataset) ElementType() arrow.DataType { return d.converter.Type }
 
 // Len implements Sized.
-func (d *Dataset) Len() int64 { return d.Source.Rows }
+func (d *Dataset) Len() int64 { return d.Reader.Rows }
 
-// Sources implements Column.
-func (d *Dataset) Sources() []*fetch.Source { return []*fetch.Source{d.Source} }
+// Readers implements Column.
+func (d *Dataset) Readers() []*fetch.Reader { return []*fetch.Reader{d.Reader} }
 
 // Forget implements Column.
-func (d *Dataset) Forget(row int64) { d.Source.Forget(row) }
+func (d *Dataset) Forget(row int64) { d.Reader.Forget(row) }
 
 // Release implements Column.
-func (d *Dataset) Release() { d.Source.Forget(math.MaxInt64) }
+func (d *Dataset) Release() { d.Reader.Forget(math.MaxInt64) }
 
 // Prepare implements Column.
 func (d *Dataset) Prepare(_ context.Context, rows int64) error {
@@ -128,7 +128,7 @@ func (d *Dataset) Prepare(_ context.Context, rows int64) error {
 	if size := RowBytes(d); size > d.env.MaxMemory {
 		return d.env.Blame(d.Path, fetch.TooLarge("one row", size, d.env.MaxMemory))
 	}
-	return d.env.Blame(d.Path, d.Source.CheckChunks())
+	return d.env.Blame(d.Path, d.Reader.CheckChunks())
 }
 
 // Read implements Column.
@@ -141,26 +141,26 @@ func (d *Dataset) Read(w *Window, rows span.Set) (*array.Data, error) {
 }
 
 func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
-	if witness := d.Source.Witness; witness != nil {
+	if witness := d.Reader.Witness; witness != nil {
 		if _, err := w.fetch(d.env.Memory, witness); err != nil {
 			return nil, err
 		}
 	}
-	if d.variable && d.Source.Route == fetch.Hyperslab {
+	if d.variable && d.Reader.Route == fetch.Hyperslab {
 		return d.readThroughLibrary(w, rows)
 	}
-	loaded, err := w.fetch(d.env.Memory, d.Source)
+	loaded, err := w.fetch(d.env.Memory, d.Reader)
 	if err != nil {
 		return nil, err
 	}
 	e, scratch := w.pick(loaded, rows)
 	defer pool.Put(scratch)
 	if !d.inHeap {
-		if d.variable && d.Source.NeedsLibrary(e.Data) {
+		if d.variable && d.Reader.NeedsLibrary(e.Data) {
 			return d.readThroughLibrary(w, rows)
 		}
 		e.N, e.Stride = e.N*d.perRow, d.stride
-		return d.decoder.Decode(d.context, e.From(d.offset))
+		return d.converter.Convert(d.context, e.From(d.offset))
 	}
 	data, err := d.readHeap(w, e.Data, e.N*d.perRow)
 	if errors.Is(err, fetch.ErrUseLibrary) {
@@ -171,10 +171,10 @@ func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
 
 func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, error) {
 	if len(d.member) > 0 {
-		descriptors = d.Source.Descriptors(descriptors, d.offset)
+		descriptors = d.Reader.Descriptors(descriptors, d.offset)
 		defer pool.Put(descriptors)
 	}
-	heap := w.heap(d.Source)
+	heap := w.heap(d.Reader)
 	size, err := heap.TextSize(descriptors)
 	if err != nil {
 		return nil, err
@@ -190,7 +190,7 @@ func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, e
 		buffer.Release()
 		return nil, err
 	}
-	return decode.Text(d.context, buffer, text)
+	return convert.Text(d.context, buffer, text)
 }
 
 // readThroughLibrary reads a batch at a time, not a window, since the size of
@@ -200,13 +200,13 @@ func (d *Dataset) readThroughLibrary(w *Window, rows span.Set) (*array.Data, err
 	var size int64
 	for len(rows) > 0 {
 		var stretch span.Set
-		stretch, rows = d.Source.Stretch(rows)
+		stretch, rows = d.Reader.Stretch(rows)
 		bounds := stretch.Bounds()
-		values, err := d.Source.ReadValues(bounds, d.member, w.Limit)
+		values, err := d.Reader.ReadValues(bounds, d.member, w.Limit)
 		if err != nil {
 			return nil, err
 		}
-		data, err := d.decoder.Decode(d.context, decode.Packed(&values))
+		data, err := d.converter.Convert(d.context, convert.Packed(&values))
 		if err != nil || len(pieces)+len(rows) == 0 && len(stretch) == 1 {
 			return data, err
 		}
@@ -219,5 +219,5 @@ func (d *Dataset) readThroughLibrary(w *Window, rows span.Set) (*array.Data, err
 			pieces = append(pieces, arrays.Piece{Data: data, From: int(r.Lo-bounds.Lo) * d.perRow, To: int(r.Hi-bounds.Lo) * d.perRow})
 		}
 	}
-	return arrays.Gather(d.env.Memory, d.decoder.Type, pieces), nil
+	return arrays.Gather(d.env.Memory, d.converter.Type, pieces), nil
 }

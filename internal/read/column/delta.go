@@ -25,7 +25,7 @@ type delta[T int64 | float64] struct {
 }
 
 // NewDelta sums 1-D numeric deltas onto the one number in initial: as int64 if
-// both are integers, else as float64. No other column may share their sources.
+// both are integers, else as float64. No other column may share their readers.
 func NewDelta(initial, deltas *Dataset) Sized {
 	if arrow.IsInteger(initial.ElementType().ID()) && arrow.IsInteger(deltas.Type().ID()) {
 		return &delta[int64]{Dataset: deltas, initial: initial, sumType: arrow.PrimitiveTypes.Int64}

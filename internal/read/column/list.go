@@ -26,9 +26,9 @@ type List struct {
 
 type mark struct{ row, item int64 }
 
-// NewList pairs 1-D integer ends with items. No other column may share their sources.
+// NewList pairs 1-D integer ends with items. No other column may share their readers.
 func NewList(ends *Dataset, items Sized) *List {
-	ends.Source.Overlap = true
+	ends.Reader.Overlap = true
 	return &List{Dataset: ends, items: items}
 }
 

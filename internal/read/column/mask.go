@@ -45,7 +45,7 @@ func (m masked) Prepare(ctx context.Context, rows int64) error {
 	return m.Column.Prepare(ctx, rows)
 }
 
-func (m masked) Sources() []*fetch.Source { return append(m.Column.Sources(), m.mask.Source) }
+func (m masked) Readers() []*fetch.Reader { return append(m.Column.Readers(), m.mask.Reader) }
 
 func (m masked) Forget(row int64) {
 	m.Column.Forget(row)

@@ -9,7 +9,7 @@ import (
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 )
 
@@ -24,7 +24,7 @@ type Window struct {
 
 	narrowed bool
 	loads    map[any]*load
-	heaps    map[*fetch.Source]*fetch.Heap
+	heaps    map[*fetch.Reader]*fetch.Heap
 }
 
 // NewWindow returns a window that has fetched nothing.
@@ -66,7 +66,7 @@ func (w *Window) keep(owner any, buffer *memory.Buffer, width int64) *load {
 	return l
 }
 
-func (w *Window) fetch(mem memory.Allocator, s *fetch.Source) (*load, error) {
+func (w *Window) fetch(mem memory.Allocator, s *fetch.Reader) (*load, error) {
 	if l := w.loads[s]; l != nil {
 		return l, nil
 	}
@@ -78,9 +78,9 @@ func (w *Window) fetch(mem memory.Allocator, s *fetch.Source) (*load, error) {
 	return w.keep(s, buffer, s.RowBytes), nil
 }
 
-func (w *Window) heap(s *fetch.Source) *fetch.Heap {
+func (w *Window) heap(s *fetch.Reader) *fetch.Heap {
 	if w.heaps == nil {
-		w.heaps = map[*fetch.Source]*fetch.Heap{}
+		w.heaps = map[*fetch.Reader]*fetch.Heap{}
 	}
 	if w.heaps[s] == nil {
 		w.heaps[s] = s.NewHeap()
@@ -96,9 +96,9 @@ func (l *load) place(row int64) int64 {
 
 // pick returns the bytes of some loaded rows, and scratch for the caller to
 // return to the pool.
-func (w *Window) pick(l *load, rows span.Set) (e decode.Elements, scratch []byte) {
+func (w *Window) pick(l *load, rows span.Set) (e convert.Elements, scratch []byte) {
 	n, all := rows.Len(), l.buffer.Bytes()
-	e = decode.Elements{N: int(n), Stride: int(l.width)}
+	e = convert.Elements{N: int(n), Stride: int(l.width)}
 	if n == 0 {
 		return e, nil
 	}
@@ -128,7 +128,7 @@ func (w *Window) allow(what string, size int64) error {
 		return fetch.TooLarge(what, size, w.Limit)
 	}
 	if size > math.MaxInt32 {
-		return decode.ErrOffsets
+		return convert.ErrOffsets
 	}
 	return nil
 }

@@ -10,11 +10,11 @@ import (
 
 // BlockRows returns the rows of a block: a chunk, or where there are none, a
 // stretch that is as good a unit of skipping.
-func (s *Source) BlockRows() int64 { return cmp.Or(s.ChunkRows(), 8192) }
+func (s *Reader) BlockRows() int64 { return cmp.Or(s.ChunkRows(), 8192) }
 
 // Blocks returns how many blocks have been read, and how many there are. On
-// the route Chunks a chunk that was decoded twice would count twice.
-func (s *Source) Blocks() (read, total int64) {
+// the route Chunks a chunk that was unfiltered twice would count twice.
+func (s *Reader) Blocks() (read, total int64) {
 	s.blocks.mutex.Lock()
 	defer s.blocks.mutex.Unlock()
 	read = s.blocks.settled + s.blocks.touched.Len()

@@ -6,8 +6,8 @@ import (
 	"github.com/h5read/h5read/internal/pool"
 )
 
-// chunkCache holds decoded chunks that neighbouring reads share, so that each
-// is decoded once, however large it is.
+// chunkCache holds unfiltered chunks that neighbouring reads share, so that each
+// is unfiltered once, however large it is.
 type chunkCache struct {
 	mutex  sync.Mutex
 	chunks map[chunkKey]*sharedChunk

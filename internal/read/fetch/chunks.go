@@ -30,9 +30,9 @@ type task struct {
 const maxTasks = 1024
 
 // holdsWholeRows reports whether a chunk is rows just as Read gives them.
-func (s *Source) holdsWholeRows() bool { return slices.Equal(s.Dataset.Chunk[1:], s.Dataset.Shape[1:]) }
+func (s *Reader) holdsWholeRows() bool { return slices.Equal(s.Dataset.Chunk[1:], s.Dataset.Shape[1:]) }
 
-func (s *Source) readChunks(dst []byte, rows span.Set) error {
+func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 	shape, chunk, bounds := s.Dataset.Shape, s.Dataset.Chunk, rows.Bounds()
 	rank, across := len(shape), sizes.ChunksAcross(shape, chunk)
 	room := min(maxTasks, sizes.Product(across, rows.Len()/chunk[0]+2))
@@ -64,9 +64,9 @@ func (s *Source) readChunks(dst []byte, rows span.Set) error {
 	return s.run(tasks)
 }
 
-// run decodes the chunks that no other read has taken on, and only then waits
+// run unfilters the chunks that no other read has taken on, and only then waits
 // for the others, so that reads that share chunks also share the work.
-func (s *Source) run(tasks []task) error {
+func (s *Reader) run(tasks []task) error {
 	var own, borrowed []*task
 	origins := make([]int64, 0, len(tasks)*len(s.Dataset.Shape))
 	for i := range tasks {
@@ -92,7 +92,7 @@ func (s *Source) run(tasks []task) error {
 	var group []*task
 	for i, t := range own {
 		if err := s.checkExtent(t); err != nil || s.readsInPlace(t) {
-			if err = cmp.Or(s.decodeGroup(group), err); err == nil {
+			if err = cmp.Or(s.unfilterGroup(group), err); err == nil {
 				err = s.readInPlace(t)
 			}
 			if group = group[:0]; err != nil {
@@ -110,7 +110,7 @@ func (s *Source) run(tasks []task) error {
 			borrowed = append(borrowed, t)
 		}
 		if len(group) > 0 && (i == len(own)-1 || !continues(group, own[i+1].extent)) {
-			if err := s.decodeGroup(group); err != nil {
+			if err := s.unfilterGroup(group); err != nil {
 				return err
 			}
 			group = group[:0]
@@ -125,7 +125,7 @@ func (s *Source) run(tasks []task) error {
 	return nil
 }
 
-func (s *Source) checkExtent(t *task) error {
+func (s *Reader) checkExtent(t *task) error {
 	switch e := t.extent; {
 	case e.Size > s.Dataset.Storage().Size-e.Offset && e.Size > 0:
 		return fmt.Errorf("the file is cut short or damaged: the chunk at %v lies past its end", t.origin)
@@ -142,14 +142,14 @@ func continues(group []*task, next h5.Extent) bool {
 	return 0 <= gap && gap <= maxGap && next.Offset+next.Size-group[0].extent.Offset <= maxStretch/4
 }
 
-// readsInPlace is true of chunks that need no decoding: those never written,
+// readsInPlace is true of chunks that need no unfiltering: those never written,
 // and large unfiltered ones, of which only the wanted rows are read.
-func (s *Source) readsInPlace(t *task) bool {
+func (s *Reader) readsInPlace(t *task) bool {
 	return t.extent.Size == 0 ||
 		len(s.pipeline) == 0 && t.extent.Size >= 32<<10 && t.extent.Size == s.chunkBytes() && s.holdsWholeRows()
 }
 
-func (s *Source) readInPlace(t *task) error {
+func (s *Reader) readInPlace(t *task) error {
 	if t.extent.Size > 0 {
 		s.blocks.touch(t.rows, s.ChunkRows())
 		return s.readStored(t.dst, t.rows, t.extent.Offset, t.origin[0])
@@ -171,10 +171,10 @@ func (s *Source) readInPlace(t *task) error {
 	return nil
 }
 
-var errAbandoned = errors.New("decoding the chunk was abandoned")
+var errAbandoned = errors.New("unfiltering the chunk was abandoned")
 
-// decodeGroup fetches neighbouring chunks with one read, and decodes them.
-func (s *Source) decodeGroup(group []*task) (err error) {
+// unfilterGroup fetches neighbouring chunks with one read, and unfilters them.
+func (s *Reader) unfilterGroup(group []*task) (err error) {
 	if len(group) == 0 {
 		return nil
 	}
@@ -198,22 +198,22 @@ func (s *Source) decodeGroup(group []*task) (err error) {
 	s.blocks.add(int64(len(group)))
 	size, wholeRows := s.chunkBytes(), s.holdsWholeRows()
 	for _, t := range group {
-		decoded, straight := t.dst, t.entry == nil && wholeRows && int64(len(t.dst)) == size
+		unfiltered, straight := t.dst, t.entry == nil && wholeRows && int64(len(t.dst)) == size
 		if !straight {
-			decoded = pool.Get(int(size))
+			unfiltered = pool.Get(int(size))
 		}
-		err := codec.Decode(decoded, stored[t.extent.Offset-first.Offset:][:t.extent.Size], s.pipeline, t.extent.Skipped)
+		err := codec.Unfilter(unfiltered, stored[t.extent.Offset-first.Offset:][:t.extent.Size], s.pipeline, t.extent.Skipped)
 		if err != nil {
 			return fmt.Errorf("the chunk at %v is damaged: %w", t.origin, err)
 		}
 		if straight {
 			continue
 		}
-		s.scatter(t, decoded, t.origin[0], s.Dataset.Chunk)
+		s.scatter(t, unfiltered, t.origin[0], s.Dataset.Chunk)
 		if t.entry != nil {
-			t.entry.data = decoded
+			t.entry.data = unfiltered
 		} else {
-			pool.Put(decoded)
+			pool.Put(unfiltered)
 		}
 	}
 	return nil

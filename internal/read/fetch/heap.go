@@ -39,8 +39,8 @@ type collection struct {
 	objects []uint32
 }
 
-// NewHeap returns a reader for the strings of the source's file.
-func (s *Source) NewHeap() *Heap {
+// NewHeap returns a reader for the strings of the reader's file.
+func (s *Reader) NewHeap() *Heap {
 	return &Heap{storage: s.Dataset.Storage(), limit: s.options.MaxMemory, collections: map[uint64]*collection{}}
 }
 

@@ -4,7 +4,7 @@ import "slices"
 
 // scatter copies a task's rows out of a box with the given dimensions, which
 // starts at firstRow and otherwise at the chunk's origin.
-func (s *Source) scatter(t *task, box []byte, firstRow int64, dims []int64) {
+func (s *Reader) scatter(t *task, box []byte, firstRow int64, dims []int64) {
 	dst, boxRow := t.dst, int64(len(box))/dims[0]
 	wholeRows := slices.Equal(dims[1:], s.Dataset.Shape[1:])
 	for _, r := range t.rows {

@@ -31,7 +31,7 @@ func storedSize(t *h5.Type) (size int64, known bool) {
 }
 
 // MemberOffset returns where a member lies in its compound, as Read gives it.
-func (s *Source) MemberOffset(compound *h5.Type, member h5.Member) int {
+func (s *Reader) MemberOffset(compound *h5.Type, member h5.Member) int {
 	offset := member.Offset
 	for _, other := range compound.Members {
 		if s.Route != Hyperslab && other.Offset < member.Offset {
@@ -43,11 +43,11 @@ func (s *Source) MemberOffset(compound *h5.Type, member h5.Member) int {
 }
 
 // ElementSize returns the size of an element as Read gives it.
-func (s *Source) ElementSize() int { return int(s.elementSize) }
+func (s *Reader) ElementSize() int { return int(s.elementSize) }
 
 // Descriptors copies the string descriptor at an offset out of each element,
 // for the caller to return to the pool.
-func (s *Source) Descriptors(elements []byte, offset int) []byte {
+func (s *Reader) Descriptors(elements []byte, offset int) []byte {
 	descriptors := pool.Get(len(elements) / s.ElementSize() * descriptorSize)[:0]
 	for element := range slices.Chunk(elements, s.ElementSize()) {
 		descriptors = append(descriptors, element[offset:][:descriptorSize]...)
@@ -70,7 +70,7 @@ func markForLibrary(elements []byte) {
 
 // NeedsLibrary reports whether Read has left any of these variable-length
 // elements to libhdf5, as it does those of an unwritten chunk.
-func (s *Source) NeedsLibrary(elements []byte) bool {
+func (s *Reader) NeedsLibrary(elements []byte) bool {
 	if s.Route != Chunks {
 		return false
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/column"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
-	"github.com/h5read/h5read/internal/table/layout"
+	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/internal/typename"
 )
@@ -22,8 +22,8 @@ type binder struct {
 	env      *column.Env
 	options  fetch.Options
 	datasets map[string]*h5.Dataset
-	// shared are the sources that are read in step with the table's rows.
-	shared map[*h5.Dataset]*fetch.Source
+	// shared are the readers that are read in step with the table's rows.
+	shared map[*h5.Dataset]*fetch.Reader
 }
 
 // sharing says whether a dataset is read in step with the table's rows, so
@@ -38,7 +38,7 @@ const (
 // spread binds a spec, which for a group or a compound gives many columns.
 func (b *binder) spread(s spec.Column) ([]*Column, error) {
 	var parts []spec.Column
-	var convention string
+	var followed string
 	if s.Kind == spec.Dataset && s.Label == "" {
 		found, err := b.resolve(s.Path)
 		if err != nil {
@@ -46,14 +46,14 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 		}
 		switch d := found.dataset; {
 		case d == nil:
-			table, err := layout.Of(b.file, found.group)
+			table, err := convention.Of(b.file, found.group)
 			if err != nil {
 				return nil, b.env.Blame(s.Path, err)
 			}
 			for _, warning := range table.Warnings {
 				b.env.Warn(b.env.File, s.Path, warning)
 			}
-			parts, convention = table.Columns, table.Convention
+			parts, followed = table.Columns, table.Convention
 		case d.Type.Class == h5.Compound && found.member == nil && d.Shape != nil && len(d.Shape) <= 1:
 			for _, member := range d.Type.Members {
 				parts = append(parts, spec.Column{Path: join(s.Path, member.Name), Label: member.Name})
@@ -71,7 +71,7 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 			return nil, err
 		}
 		for _, c := range columns {
-			c.Convention = cmp.Or(c.Convention, convention)
+			c.Convention = cmp.Or(c.Convention, followed)
 			c.naming.prefix = s.Name
 		}
 		all = append(all, columns...)
@@ -122,7 +122,7 @@ func (b *binder) column(s spec.Column) (column.Column, error) {
 	case spec.RowNumber:
 		return column.NewRowNumber(b.env), nil
 	case spec.Filename:
-		return column.NewConstant(b.env, "", arrays.Strings(decode.Name(b.env.File))), nil
+		return column.NewConstant(b.env, "", arrays.Strings(convert.Name(b.env.File))), nil
 	case spec.Dataset:
 		found, err := b.resolve(s.Path)
 		switch {
@@ -166,7 +166,7 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(d.Source.Dataset.Shape) == 0 {
+	if len(d.Reader.Dataset.Shape) == 0 {
 		return nil, b.env.Errorf(s.Path, "the values of a pair need a first dimension, but it is a scalar")
 	}
 	return d, nil
@@ -182,14 +182,14 @@ func (b *binder) dataset(s spec.Column, share sharing) (*column.Dataset, error) 
 	case found.dataset.Shape == nil:
 		return nil, b.env.Errorf(s.Path, "it has a null dataspace, but values are needed here")
 	}
-	source := b.shared[found.dataset]
-	if source == nil || share == alone {
-		source = fetch.New(found.dataset, b.options)
+	reader := b.shared[found.dataset]
+	if reader == nil || share == alone {
+		reader = fetch.New(found.dataset, b.options)
 	}
 	if share == inStep {
-		b.shared[found.dataset] = source
+		b.shared[found.dataset] = reader
 	}
-	return column.NewDataset(b.env, s.Path, source, column.Part{Member: found.member, Element: s.Element, NumpyType: s.NumpyType})
+	return column.NewDataset(b.env, s.Path, reader, column.Part{Member: found.member, Element: s.Element, NumpyType: s.NumpyType})
 }
 
 // vector binds a 1-D dataset whose type passes a test.
@@ -198,7 +198,7 @@ func (b *binder) vector(path, role, wanted string, share sharing, suits func(arr
 	if err != nil {
 		return nil, err
 	}
-	if shape := d.Source.Dataset.Shape; len(shape) != 1 {
+	if shape := d.Reader.Dataset.Shape; len(shape) != 1 {
 		return nil, b.env.Errorf(path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
 	}
 	if !suits(d.Type().ID()) {
@@ -233,7 +233,7 @@ func (b *binder) delta(s spec.Column) (column.Sized, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape := initial.Source.Dataset.Shape
+	shape := initial.Reader.Dataset.Shape
 	if slices.ContainsFunc(shape, func(n int64) bool { return n != 1 }) {
 		return nil, b.env.Errorf(s.Path, "the initial value must be one element, but it is %s", describeShape(shape))
 	}

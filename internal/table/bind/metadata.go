@@ -7,7 +7,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/sizes"
 )
 
@@ -25,7 +25,7 @@ func (t *Table) Field(c *Column) arrow.Field {
 				continue
 			}
 			if value, ok := shortAttribute(t.binder.file, c.holder, name); ok {
-				keys, values = append(keys, decode.Name(name)), append(values, value)
+				keys, values = append(keys, convert.Name(name)), append(values, value)
 			}
 		}
 		t.metadata[c.holder] = arrow.NewMetadata(keys, values)
@@ -43,7 +43,7 @@ func shortAttribute(f *h5.File, path, name string) (string, bool) {
 	if a, err = f.Attribute(path, name); err != nil {
 		return "", false
 	}
-	value, err := decode.Attribute(&a, func(string) {})
+	value, err := convert.Attribute(&a, func(string) {})
 	if err != nil {
 		return "", false
 	}

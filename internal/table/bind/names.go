@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/internal/h5path"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -48,7 +48,7 @@ func (n naming) name() string {
 	if n.prefix != "" {
 		parts = append([]string{n.prefix}, parts...)
 	}
-	return decode.Name(cmp.Or(n.given, strings.Join(parts, ".")))
+	return convert.Name(cmp.Or(n.given, strings.Join(parts, ".")))
 }
 
 // assignNames settles clashes by taking parents' names, then by keeping a

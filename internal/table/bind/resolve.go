@@ -11,7 +11,7 @@ import (
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/h5path"
 	"github.com/h5read/h5read/internal/read/column"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/suggest"
 )
 
@@ -62,7 +62,7 @@ func (b *binder) resolve(path string) (target, error) {
 // resolveLegacy tries a path that was not found as Windows-1252, since that is
 // how names which are not UTF-8 are shown.
 func (b *binder) resolveLegacy(path string) (target, error) {
-	if stored, err := charmap.Windows1252.NewEncoder().String(path); err == nil && stored != path && decode.Name(stored) == path {
+	if stored, err := charmap.Windows1252.NewEncoder().String(path); err == nil && stored != path && convert.Name(stored) == path {
 		if found, err := b.resolve(stored); !errors.Is(err, h5.ErrNotFound) {
 			return found, err
 		}
@@ -115,7 +115,7 @@ func findMember(t *h5.Type, name string) (h5.Member, bool) {
 	if member, ok := column.FindMember(t, name); ok {
 		return member, true
 	}
-	if i := slices.IndexFunc(t.Members, func(m h5.Member) bool { return decode.Name(m.Name) == name }); i >= 0 {
+	if i := slices.IndexFunc(t.Members, func(m h5.Member) bool { return convert.Name(m.Name) == name }); i >= 0 {
 		return t.Members[i], true
 	}
 	return h5.Member{}, false

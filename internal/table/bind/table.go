@@ -59,7 +59,7 @@ type Table struct {
 
 // Bind resolves a request. The table needs the file until it is released.
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
-	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Source{}}
+	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
 	t := &Table{binder: b, metadata: map[string]arrow.Metadata{}, places: map[string]int{}, rows: -1}
 	for _, s := range r.Columns {
 		columns, err := b.spread(s)

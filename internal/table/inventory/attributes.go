@@ -10,7 +10,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/write"
 )
 
@@ -65,7 +65,7 @@ func (t *attributeTable) addUnreadable(path, name, why string) {
 
 func (t *attributeTable) add(path, name, typeName string, value *string) {
 	appendText(t.rows.Field(0), shownPath(path))
-	appendText(t.rows.Field(1), decode.Name(name))
+	appendText(t.rows.Field(1), convert.Name(name))
 	appendText(t.rows.Field(2), typeName)
 	if value == nil {
 		t.values().AppendNull()
@@ -87,7 +87,7 @@ func (t *attributeTable) addAttribute(path, name string) error {
 	}
 	value, err := valueText(&a, func(message string) {
 		if t.warn != nil {
-			t.warn(fmt.Sprintf("%s: attribute %s: %s", shownPath(path), decode.Name(name), message))
+			t.warn(fmt.Sprintf("%s: attribute %s: %s", shownPath(path), convert.Name(name), message))
 		}
 	})
 	if err != nil {
@@ -109,12 +109,12 @@ func valueText(a *h5.Attribute, warn func(string)) (*string, error) {
 	if err := checkEmptyLists(a.Shape); err != nil {
 		return nil, err
 	}
-	elements, err := decode.Attribute(a, warn)
+	elements, err := convert.Attribute(a, warn)
 	if err != nil {
 		return nil, err
 	}
 	defer elements.Release()
-	shape, err := decode.NewShape(elements.DataType(), a.Shape)
+	shape, err := convert.NewShape(elements.DataType(), a.Shape)
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func valueText(a *h5.Attribute, warn func(string)) (*string, error) {
 	} else if isText {
 		text = scalar.Value(0)
 	} else {
-		text = string(sink.AppendJSON(nil, whole, 0))
+		text = string(write.AppendJSON(nil, whole, 0))
 	}
 	return &text, nil
 }

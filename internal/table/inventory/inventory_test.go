@@ -42,7 +42,7 @@ func rowsOf(record arrow.Record) (rows []string) {
 	for row := range int(record.NumRows()) {
 		var cells []string
 		for _, column := range record.Columns() {
-			cells = append(cells, string(sink.AppendJSON(nil, column, row)))
+			cells = append(cells, string(write.AppendJSON(nil, column, row)))
 		}
 		rows = append(rows, strings.Join(cells, " "))
 	}

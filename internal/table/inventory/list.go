@@ -8,8 +8,8 @@ import (
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/read/codec"
-	"github.com/h5read/h5read/internal/read/decode"
-	"github.com/h5read/h5read/internal/table/layout"
+	"github.com/h5read/h5read/internal/read/convert"
+	"github.com/h5read/h5read/internal/table/convention"
 )
 
 // Kind is what a name in a group stands for.
@@ -64,7 +64,7 @@ func describe(f *h5.File, n node) Entry {
 	switch {
 	case n.object == nil:
 	case n.object.Kind == h5.KindGroup:
-		e.Type = layout.Recognise(f, n.path)
+		e.Type = convention.Recognise(f, n.path)
 		e.Table = e.Type != ""
 	case n.object.Kind == h5.KindDataset:
 		err = e.describeDataset(f, n.path)
@@ -96,7 +96,7 @@ func (e *Entry) describeDataset(f *h5.File, path string) error {
 	e.Shape, e.Chunks = d.Shape, d.Chunk
 	names := make([]string, len(d.Filters))
 	for i, filter := range d.Filters {
-		names[i] = decode.Name(codec.Name(codec.Filter{ID: filter.ID, Name: filter.Name}))
+		names[i] = convert.Name(codec.Name(codec.Filter{ID: filter.ID, Name: filter.Name}))
 	}
 	e.Filters = strings.Join(names, ",")
 	switch {
@@ -114,5 +114,5 @@ func reason(err error) string {
 	if located := (*h5.Error)(nil); errors.As(err, &located) {
 		err = located.Err
 	}
-	return decode.Name(err.Error())
+	return convert.Name(err.Error())
 }

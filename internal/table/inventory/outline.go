@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"github.com/h5read/h5read/internal/printable"
-	"github.com/h5read/h5read/internal/table/layout"
+	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/rse"
 )
@@ -121,7 +121,7 @@ func (t *twig) pairHints() (hints []string) {
 		}
 	}
 	prefix := strings.TrimPrefix(t.Path+"/", "/")
-	for _, pair := range layout.Pairs(names) {
+	for _, pair := range convention.Pairs(names) {
 		column := spec.Pair(pair.Kind, prefix+pair.Index, prefix+pair.Values, rse.Options{})
 		flag, operands, _ := strings.Cut(column.String(), " ")
 		hints = append(hints, "run pair: "+flag+" "+shellWord(operands))

@@ -6,18 +6,18 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/typename"
 )
 
 // typeName names the Arrow type of an array of elements, followed in brackets
 // by what is notable in how they are stored.
 func typeName(element *h5.Type, dims []int64) (string, error) {
-	decoder, err := decode.New(element)
+	converter, err := convert.New(element)
 	if err != nil {
 		return "", err
 	}
-	shape, err := decode.NewShape(decoder.Type, dims)
+	shape, err := convert.NewShape(converter.Type, dims)
 	if err != nil {
 		return "", err
 	}

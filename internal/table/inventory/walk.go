@@ -7,7 +7,7 @@ import (
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/h5path"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 )
 
 // node is a name that a walk has come to.
@@ -95,7 +95,7 @@ func (w *walker) object(path string, object h5.Object) {
 
 func (w *walker) link(path string, link h5.Link) {
 	object, err := w.file.Stat(path)
-	n := node{path: path, kind: Link, target: decode.Name(link.Target), link: link.Kind != h5.HardLink}
+	n := node{path: path, kind: Link, target: convert.Name(link.Target), link: link.Kind != h5.HardLink}
 	if link.Kind == h5.ExternalLink {
 		n.kind = External
 	}
@@ -118,17 +118,17 @@ func (w *walker) link(path string, link h5.Link) {
 	w.visit(n)
 }
 
-// shownPath decodes each name alone, since a path may mix encodings.
+// shownPath converts each name alone, since a path may mix encodings.
 func shownPath(path string) string {
 	if path == "" {
 		return "/"
 	}
-	if decode.Name(path) == path {
+	if convert.Name(path) == path {
 		return path
 	}
 	names := strings.Split(path, "/")
 	for i, name := range names {
-		names[i] = decode.Name(name)
+		names[i] = convert.Name(name)
 	}
 	return strings.Join(names, "/")
 }

@@ -15,7 +15,7 @@ import (
 
 const elementName = "element"
 
-// A node is a field of the schema, with dictionaries and runs decoded.
+// A node is a field of the schema, with dictionaries and runs expanded.
 //
 // Every node is optional. That costs a few bytes a page, and an encoded array
 // can hold nulls whatever its field declares.
@@ -68,7 +68,7 @@ func newLayout(schema *arrow.Schema) (*layout, error) {
 
 // add maps a field and all below it, depth first as the footer lists them.
 func (l *layout) add(field arrow.Field, parent []string, def, rep int) (*node, error) {
-	field.Type = decoded(field.Type)
+	field.Type = expanded(field.Type)
 	n := &node{
 		field: field, path: append(slices.Clone(parent), field.Name),
 		def: byte(def), rep: byte(rep), firstLeaf: len(l.leaves),
@@ -115,12 +115,12 @@ func (l *layout) add(field arrow.Field, parent []string, def, rep int) (*node, e
 	return n, nil
 }
 
-func decoded(t arrow.DataType) arrow.DataType {
+func expanded(t arrow.DataType) arrow.DataType {
 	switch t := t.(type) {
 	case *arrow.DictionaryType:
-		return decoded(t.ValueType)
+		return expanded(t.ValueType)
 	case *arrow.RunEndEncodedType:
-		return decoded(t.Encoded())
+		return expanded(t.Encoded())
 	}
 	return t
 }

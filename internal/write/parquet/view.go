@@ -136,7 +136,7 @@ func (v *view) runs(from, to int) func(yield func(run, length int) bool) {
 }
 
 // weigh returns an upper bound on the bytes that [from, to) takes once it is
-// decoded and flattened. Encoded arrays can be far larger then than before.
+// expanded and flattened. Encoded arrays can be far larger then than before.
 func (v *view) weigh(from, to int) int {
 	const levelBytes = 2
 	n := to - from

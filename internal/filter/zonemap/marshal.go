@@ -22,8 +22,8 @@ var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
-// encode returns a whole index file. Equal arguments give equal bytes.
-func encode(stamp Stamp, entries map[string]*Stats) []byte {
+// marshal returns a whole index file. Equal arguments give equal bytes.
+func marshal(stamp Stamp, entries map[string]*Stats) []byte {
 	out := make([]byte, prefixBytes)
 	out = little.AppendUint64(out, uint64(stamp.Size))
 	out = little.AppendUint64(out, uint64(stamp.ModTime.Unix()))

@@ -1,6 +1,6 @@
-// Package source turns what a user names as input into files and readers:
+// Package transport turns what a user names as input into files and readers:
 // globs, standard input, data URIs and HTTP(S) URLs.
-package source
+package transport
 
 import (
 	"context"

@@ -15,29 +15,29 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-func TestDecodeGivesWhatWasEncoded(t *testing.T) {
+func TestUnfilterGivesWhatWasEncoded(t *testing.T) {
 	forEachChunk(t, func(t *testing.T, c chunk) {
 		before := bytes.Clone(c.stored)
-		got, err := decodeGuarded(t, c.Size, c.stored, c.Pipeline, c.Mask)
+		got, err := undoGuarded(t, c.Size, c.stored, c.Pipeline, c.Mask)
 		require.NoError(t, err)
 		assert.Equal(t, c.SHA256, digest(got))
 		assert.Equal(t, before, c.stored)
 	})
 }
 
-func TestDecodeOneGivesWhatWasEncoded(t *testing.T) {
+func TestUnfilterOneGivesWhatWasEncoded(t *testing.T) {
 	forEachChunk(t, func(t *testing.T, c chunk) {
-		got, err := decodeInSteps(c.stored, c.Pipeline, c.Mask, math.MaxInt)
+		got, err := undoInSteps(c.stored, c.Pipeline, c.Mask, math.MaxInt)
 		require.NoError(t, err)
 		assert.Equal(t, c.SHA256, digest(got))
 		if len(c.Pipeline) > 1 {
 			return
 		}
-		got, err = DecodeOne(c.Pipeline[0], c.stored, c.Size)
+		got, err = UnfilterOne(c.Pipeline[0], c.stored, c.Size)
 		require.NoError(t, err)
 		assert.Equal(t, c.SHA256, digest(got))
 		for _, limit := range []int{0, c.Size / 2, c.Size - 1} {
-			_, err = DecodeOne(c.Pipeline[0], c.stored, limit)
+			_, err = UnfilterOne(c.Pipeline[0], c.stored, limit)
 			assert.ErrorContains(t, err, fmt.Sprint("the limit of ", limit))
 		}
 	})
@@ -46,7 +46,7 @@ func TestDecodeOneGivesWhatWasEncoded(t *testing.T) {
 func TestChunkOfAnotherSizeIsRefused(t *testing.T) {
 	forEachChunk(t, func(t *testing.T, c chunk) {
 		for _, size := range []int{0, c.Size / 2, c.Size - 1, c.Size + 1, 2 * c.Size} {
-			_, err := decodeGuarded(t, size, c.stored, c.Pipeline, c.Mask)
+			_, err := undoGuarded(t, size, c.stored, c.Pipeline, c.Mask)
 			assert.ErrorContains(t, err, "expected", "into %d bytes", size)
 		}
 	})
@@ -57,7 +57,7 @@ func TestTruncatedChunkIsRefused(t *testing.T) {
 		dst := make([]byte, c.Size)
 		for n := range len(c.stored) {
 			if n < 26 || n > len(c.stored)-6 || n%(len(c.stored)/5) == 0 {
-				require.Error(t, Decode(dst, c.stored[:n:n], c.Pipeline, c.Mask), "cut at %d", n)
+				require.Error(t, Unfilter(dst, c.stored[:n:n], c.Pipeline, c.Mask), "cut at %d", n)
 			}
 		}
 	})
@@ -71,7 +71,7 @@ func TestPaddingDoesNotCompleteAZlibStream(t *testing.T) {
 	require.NoError(t, w.Close())
 	cut, endsInZero := bytes.CutSuffix(stream.Bytes(), []byte{0})
 	require.True(t, endsInZero)
-	assert.ErrorContains(t, Decode(make([]byte, 1), cut, []Filter{{ID: idDeflate}}, 0), "cut short")
+	assert.ErrorContains(t, Unfilter(make([]byte, 1), cut, []Filter{{ID: idDeflate}}, 0), "cut short")
 }
 
 func TestChecksumsCatchDamage(t *testing.T) {
@@ -80,7 +80,7 @@ func TestChecksumsCatchDamage(t *testing.T) {
 		for _, at := range []int{len(c.stored) / 2, len(c.stored) - 1} {
 			damaged := bytes.Clone(c.stored)
 			damaged[at] ^= 4
-			assert.Error(t, Decode(make([]byte, c.Size), damaged, c.Pipeline, 0), "%s at %d", name, at)
+			assert.Error(t, Unfilter(make([]byte, c.Size), damaged, c.Pipeline, 0), "%s at %d", name, at)
 		}
 	}
 }
@@ -103,7 +103,7 @@ func TestQuirksOfOtherWriters(t *testing.T) {
 		c := chunkNamed(t, quirk.chunk)
 		edited := quirk.edit(bytes.Clone(c.stored))
 		require.NotEqual(t, c.stored, edited, quirk.name)
-		got, err := decodeGuarded(t, c.Size, edited, c.Pipeline, 0)
+		got, err := undoGuarded(t, c.Size, edited, c.Pipeline, 0)
 		require.NoError(t, err, quirk.name)
 		assert.Equal(t, c.SHA256, digest(got), quirk.name)
 	}
@@ -138,7 +138,7 @@ func TestBadHeadersAreExplained(t *testing.T) {
 	} {
 		c := chunkNamed(t, bad.chunk)
 		copy(c.stored[bad.at:], bad.bytes)
-		assert.ErrorContains(t, Decode(make([]byte, c.Size), c.stored, c.Pipeline, 0), bad.want)
+		assert.ErrorContains(t, Unfilter(make([]byte, c.Size), c.stored, c.Pipeline, 0), bad.want)
 	}
 }
 
@@ -151,12 +151,12 @@ func TestBadPipelinesAreExplained(t *testing.T) {
 		"filter 307 (bzip2) is not available": {{ID: idBzip2}},
 		"a pipeline of 33 filters":            make([]Filter, 33),
 	} {
-		assert.ErrorContains(t, Decode(make([]byte, 8), make([]byte, 8), pipeline, 0), want)
+		assert.ErrorContains(t, Unfilter(make([]byte, 8), make([]byte, 8), pipeline, 0), want)
 	}
 }
 
 func TestSkippedFilterNeedNotBeSupported(t *testing.T) {
-	got, err := decodeGuarded(t, 5, []byte("acbde"), []Filter{{ID: idSZIP}, {ID: idShuffle, Params: []uint32{2}}}, 1)
+	got, err := undoGuarded(t, 5, []byte("acbde"), []Filter{{ID: idSZIP}, {ID: idShuffle, Params: []uint32{2}}}, 1)
 	require.NoError(t, err)
 	assert.Equal(t, "abcde", string(got))
 }
@@ -188,10 +188,10 @@ func TestBombIsRefusedWithoutItsMemory(t *testing.T) {
 		f := Filter{ID: id, Params: []uint32{0, 0, size, 0, bitshuffleLZ4}}
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := DecodeOne(f, stored, 1000)
+		_, err := UnfilterOne(f, stored, 1000)
 		assert.ErrorContains(t, err, "limit of 1000")
-		assert.ErrorContains(t, Decode(make([]byte, 1000), stored, []Filter{f}, 0), "1000")
-		assert.ErrorContains(t, Decode(make([]byte, 1000), stored, []Filter{{ID: idDeflate}, f}, 0), "limit")
+		assert.ErrorContains(t, Unfilter(make([]byte, 1000), stored, []Filter{f}, 0), "1000")
+		assert.ErrorContains(t, Unfilter(make([]byte, 1000), stored, []Filter{{ID: idDeflate}, f}, 0), "limit")
 		runtime.ReadMemStats(&after)
 		assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(size/4), Name(f))
 	}
@@ -204,7 +204,7 @@ func TestConcurrentDecoding(t *testing.T) {
 		workers.Go(func() {
 			for _, c := range chunks {
 				dst := make([]byte, c.Size)
-				assert.NoError(t, Decode(dst, c.stored, c.Pipeline, c.Mask), c.Name)
+				assert.NoError(t, Unfilter(dst, c.stored, c.Pipeline, c.Mask), c.Name)
 				assert.Equal(t, c.SHA256, digest(dst), c.Name)
 			}
 			runtime.GC() // frees idle decompressors while others are at work

@@ -1,4 +1,4 @@
-package layout
+package convention
 
 import (
 	"errors"
@@ -9,7 +9,7 @@ import (
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 )
 
 // has is also true of an attribute that cannot be read.
@@ -23,7 +23,7 @@ func (o object) attribute(name string) (arrow.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	return o.decoded(&a.Values)
+	return o.converted(&a.Values)
 }
 
 // texts returns an attribute's elements as text; a reference gives its target's path.
@@ -73,7 +73,7 @@ func (d dataset) read(start, count int64) (arrow.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.decoded(&values)
+	return d.converted(&values)
 }
 
 func (d dataset) integers(start, count int64) ([]int64, error) {
@@ -84,8 +84,8 @@ func (d dataset) integers(start, count int64) ([]int64, error) {
 	return d.integersOf(values)
 }
 
-func (o object) decoded(v *h5.Values) (arrow.Array, error) {
-	values, err := decode.Attribute(&h5.Attribute{Values: *v}, func(string) {})
+func (o object) converted(v *h5.Values) (arrow.Array, error) {
+	values, err := convert.Attribute(&h5.Attribute{Values: *v}, func(string) {})
 	if err != nil {
 		return nil, o.errorf("%w", err)
 	}

@@ -1,4 +1,4 @@
-package layout
+package convention
 
 import (
 	"errors"
@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -58,7 +58,7 @@ func (o object) shownPath() string {
 	if o.path == "" {
 		return "/"
 	}
-	return decode.Name(o.path)
+	return convert.Name(o.path)
 }
 
 func (o object) errorf(format string, args ...any) error {
@@ -97,7 +97,7 @@ func (o object) array(name string) (dataset, error) {
 	member := o.child(name)
 	switch found, err := o.file.Stat(member.path); {
 	case errors.Is(err, h5.ErrNotFound):
-		return dataset{}, o.errorf("the table needs the dataset %q, which is missing", decode.Name(name))
+		return dataset{}, o.errorf("the table needs the dataset %q, which is missing", convert.Name(name))
 	case err != nil:
 		return dataset{}, err
 	case found.Kind != h5.KindDataset:
@@ -116,14 +116,14 @@ func (o object) checkRows(name string, rows int64, measure string, wanted int64)
 		return nil
 	}
 	return o.errorf("%s has %s, but %s has %d; name the datasets themselves to read them as they are",
-		decode.Name(name), counted(rows, "row"), decode.Name(measure), wanted)
+		convert.Name(name), counted(rows, "row"), convert.Name(measure), wanted)
 }
 
 // rows returns the first dimension of a dataset that is not a scalar.
 func (d dataset) rows() int64 { return d.shape[0] }
 
 func (d dataset) column(label string) spec.Column {
-	return spec.Column{Path: d.path, Label: decode.Name(label)}
+	return spec.Column{Path: d.path, Label: convert.Name(label)}
 }
 
 func namesOf(datasets []dataset) []string {
@@ -180,7 +180,7 @@ func enumerate(names []string) string {
 	const most = 12
 	shown := make([]string, min(len(names), most))
 	for i := range shown {
-		shown[i] = decode.Name(names[i])
+		shown[i] = convert.Name(names[i])
 	}
 	if len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(shown, ", "), len(names)-most)

@@ -1,5 +1,5 @@
-// Package decode turns the bytes of HDF5 elements into Arrow arrays.
-package decode
+// Package convert turns the bytes of HDF5 elements into Arrow arrays.
+package convert
 
 import (
 	"encoding/binary"
@@ -40,25 +40,25 @@ func (e Elements) From(offset int) Elements {
 
 func (e Elements) at(i, size int) []byte { return e.Data[i*e.Stride:][:size] }
 
-// Context is what decoding needs from its caller.
+// Context is what converting needs from its caller.
 type Context struct {
 	Memory memory.Allocator
 	// Warn may be told the same thing many times.
 	Warn func(message string)
 }
 
-// Decoder decodes one type. It is safe for concurrent use.
-type Decoder struct {
+// Converter converts one type. It is safe for concurrent use.
+type Converter struct {
 	Type arrow.DataType
-	// Decode returns an array that the caller releases.
-	Decode func(Context, Elements) (*array.Data, error)
+	// Convert returns an array that the caller releases.
+	Convert func(Context, Elements) (*array.Data, error)
 }
 
 // ErrOffsets is for content that Arrow's 32-bit offsets cannot span.
 var ErrOffsets = fmt.Errorf("%w: over 2 GiB of text or 2^31 list items in one piece, which an Arrow array cannot hold", h5.ErrTooLarge)
 
-// New returns the decoder of a type.
-func New(t *h5.Type) (*Decoder, error) {
+// New returns the converter of a type.
+func New(t *h5.Type) (*Converter, error) {
 	switch t.Class {
 	case h5.Integer:
 		return newInteger(t), nil
@@ -87,26 +87,26 @@ func Attribute(a *h5.Attribute, warn func(string)) (arrow.Array, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := d.Decode(Context{memory.DefaultAllocator, warn}, Packed(&a.Values))
+	data, err := d.Convert(Context{memory.DefaultAllocator, warn}, Packed(&a.Values))
 	if err != nil {
 		return nil, err
 	}
 	return array.MakeFromData(data), nil
 }
 
-func withWarning(d *Decoder, warning string) *Decoder {
-	return &Decoder{d.Type, func(c Context, e Elements) (*array.Data, error) {
+func withWarning(d *Converter, warning string) *Converter {
+	return &Converter{d.Type, func(c Context, e Elements) (*array.Data, error) {
 		c.Warn(warning)
-		return d.Decode(c, e)
+		return d.Convert(c, e)
 	}}
 }
 
 // hostOrder is the byte order of Arrow's buffers.
 var hostOrder = map[uint16]h5.Order{1: h5.LittleEndian, 256: h5.BigEndian}[binary.NativeEndian.Uint16([]byte{1, 0})]
 
-// newPlain decodes elements that differ from Arrow's at most in byte order.
-func newPlain(t arrow.DataType, size int, swap bool) *Decoder {
-	return &Decoder{t, func(c Context, e Elements) (*array.Data, error) {
+// newPlain converts elements that differ from Arrow's at most in byte order.
+func newPlain(t arrow.DataType, size int, swap bool) *Converter {
+	return &Converter{t, func(c Context, e Elements) (*array.Data, error) {
 		if e.Owner != nil && e.Stride == size && !swap && e.N > 0 {
 			offset := uintptr(unsafe.Pointer(&e.Data[0])) - uintptr(unsafe.Pointer(&e.Owner.Bytes()[0]))
 			return arrays.New(t, e.N, memory.SliceBuffer(e.Owner, int(offset), e.N*size)), nil

@@ -41,8 +41,8 @@ func checkPrefix(prefix []byte, size int64) error {
 	return nil
 }
 
-// decode reads a whole index file. The result does not refer to file.
-func decode(file []byte) (Stamp, map[string]*Stats, error) {
+// unmarshal reads a whole index file. The result does not refer to file.
+func unmarshal(file []byte) (Stamp, map[string]*Stats, error) {
 	if err := checkPrefix(file, int64(len(file))); err != nil {
 		return Stamp{}, nil, err
 	}
@@ -51,7 +51,7 @@ func decode(file []byte) (Stamp, map[string]*Stats, error) {
 		return Stamp{}, nil, damaged("its checksum does not match")
 	}
 
-	d := decoder{rest: file[prefixBytes:end]}
+	d := parser{rest: file[prefixBytes:end]}
 	size, seconds, nanoseconds := d.integer(8), d.integer(8), d.integer(4)
 	if nanoseconds >= int64(time.Second) {
 		d.fail("a time has %d nanoseconds", nanoseconds)
@@ -74,27 +74,27 @@ func decode(file []byte) (Stamp, map[string]*Stats, error) {
 	return Stamp{Size: size, ModTime: time.Unix(seconds, nanoseconds)}, entries, nil
 }
 
-// decoder consumes fields. After its first error it gives only zero values.
-type decoder struct {
+// parser consumes fields. After its first error it gives only zero values.
+type parser struct {
 	rest []byte
 	err  error
 }
 
-func (d *decoder) fail(format string, args ...any) {
+func (d *parser) fail(format string, args ...any) {
 	if d.err == nil {
 		d.err = damaged(format, args...)
 	}
 }
 
 // has reports whether count items of width bytes are left, and fails if not.
-func (d *decoder) has(count, width int64) bool {
+func (d *parser) has(count, width int64) bool {
 	if count > int64(len(d.rest))/width {
 		d.fail("%d values of %d bytes are declared where %d bytes are left", count, width, len(d.rest))
 	}
 	return d.err == nil
 }
 
-func (d *decoder) take(count, width int64) []byte {
+func (d *parser) take(count, width int64) []byte {
 	if !d.has(count, width) {
 		return nil
 	}
@@ -104,15 +104,15 @@ func (d *decoder) take(count, width int64) []byte {
 }
 
 // integer reads a number of up to 8 bytes, which is signed only if it has 8.
-func (d *decoder) integer(width int64) int64 {
+func (d *parser) integer(width int64) int64 {
 	var word [8]byte
 	copy(word[:], d.take(1, width))
 	return int64(little.Uint64(word[:]))
 }
 
-func (d *decoder) text() string { return string(d.take(d.integer(4), 1)) }
+func (d *parser) text() string { return string(d.take(d.integer(4), 1)) }
 
-func (d *decoder) texts(count int64) []string {
+func (d *parser) texts(count int64) []string {
 	if count == 0 || !d.has(count, 4) {
 		return nil
 	}
@@ -134,7 +134,7 @@ func (d *decoder) texts(count int64) []string {
 	return texts
 }
 
-func readWords[T int64 | uint64 | float64](d *decoder, count int64, convert func(uint64) T) []T {
+func readWords[T int64 | uint64 | float64](d *parser, count int64, convert func(uint64) T) []T {
 	raw := d.take(count, 8)
 	if len(raw) == 0 {
 		return nil
@@ -149,7 +149,7 @@ func readWords[T int64 | uint64 | float64](d *decoder, count int64, convert func
 func toInt(word uint64) int64   { return int64(word) }
 func toUint(word uint64) uint64 { return word }
 
-func (d *decoder) stats() *Stats {
+func (d *parser) stats() *Stats {
 	code := d.integer(1)
 	s := &Stats{Rows: d.integer(8), BlockRows: d.integer(8)}
 	if code < 1 || code > int64(len(indexableTypes)) {
@@ -180,7 +180,7 @@ func (d *decoder) stats() *Stats {
 	return s
 }
 
-func (b Bounds[T]) check(d *decoder) {
+func (b Bounds[T]) check(d *parser) {
 	for i := 0; i < len(b.Max) && d.err == nil; i++ {
 		if b.Min[i] > b.Max[i] {
 			d.fail("the minimum of block %d is above its maximum", i)
@@ -188,7 +188,7 @@ func (b Bounds[T]) check(d *decoder) {
 	}
 }
 
-func (s *Stats) checkFloats(d *decoder) {
+func (s *Stats) checkFloats(d *parser) {
 	for i := 0; i < len(s.NaNs) && d.err == nil; i++ {
 		lo, hi := s.Block(i)
 		nans, least, most := s.NaNs[i], s.Floats.Min[i], s.Floats.Max[i]

@@ -1,6 +1,6 @@
-// Package sink writes Arrow records as a table, CSV, JSON Lines, an Arrow IPC
+// Package write writes Arrow records as a table, CSV, JSON Lines, an Arrow IPC
 // stream or file, or Parquet.
-package sink
+package write
 
 import (
 	"errors"

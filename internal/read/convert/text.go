@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"bytes"
@@ -16,8 +16,8 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-func newText(t *h5.Type) *Decoder {
-	return &Decoder{arrow.BinaryTypes.String, func(c Context, e Elements) (*array.Data, error) {
+func newText(t *h5.Type) *Converter {
+	return &Converter{arrow.BinaryTypes.String, func(c Context, e Elements) (*array.Data, error) {
 		value := func(i int) []byte { return e.Heap.Var(e.at(i, t.Size)) }
 		if t.Class == h5.String {
 			value = func(i int) []byte {

@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"fmt"
@@ -13,8 +13,8 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-func newStruct(t *h5.Type) (*Decoder, error) {
-	fields, members := make([]arrow.Field, len(t.Members)), make([]*Decoder, len(t.Members))
+func newStruct(t *h5.Type) (*Converter, error) {
+	fields, members := make([]arrow.Field, len(t.Members)), make([]*Converter, len(t.Members))
 	for i, member := range t.Members {
 		var err error
 		if members[i], err = New(member.Type); err != nil {
@@ -23,10 +23,10 @@ func newStruct(t *h5.Type) (*Decoder, error) {
 		fields[i] = arrow.Field{Name: Name(member.Name), Type: members[i].Type, Nullable: true}
 	}
 	structType := arrow.StructOf(fields...)
-	return &Decoder{structType, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{structType, func(c Context, e Elements) (*array.Data, error) {
 		children := make([]arrow.ArrayData, 0, len(members))
 		for i, member := range members {
-			child, err := member.Decode(c, e.From(t.Members[i].Offset))
+			child, err := member.Convert(c, e.From(t.Members[i].Offset))
 			if err != nil {
 				for _, done := range children {
 					done.Release()
@@ -39,13 +39,13 @@ func newStruct(t *h5.Type) (*Decoder, error) {
 	}}, nil
 }
 
-func newList(t *h5.Type) (*Decoder, error) {
+func newList(t *h5.Type) (*Converter, error) {
 	item, err := New(t.Base)
 	if err != nil {
 		return nil, err
 	}
 	listType := arrow.ListOf(item.Type)
-	return &Decoder{listType, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{listType, func(c Context, e Elements) (*array.Data, error) {
 		size := 0
 		for i := range e.N {
 			size += len(e.Heap.Var(e.at(i, t.Size)))
@@ -61,7 +61,7 @@ func newList(t *h5.Type) (*Decoder, error) {
 			items = append(items, e.Heap.Var(e.at(i, t.Size))...)
 			offsets[i+1] = int32(len(items) / t.Base.Size)
 		}
-		child, err := item.Decode(c, Elements{Data: items, N: int(offsets[e.N]), Stride: t.Base.Size, Heap: e.Heap})
+		child, err := item.Convert(c, Elements{Data: items, N: int(offsets[e.N]), Stride: t.Base.Size, Heap: e.Heap})
 		if err != nil {
 			buffer.Release()
 			return nil, err
@@ -70,7 +70,7 @@ func newList(t *h5.Type) (*Decoder, error) {
 	}}, nil
 }
 
-func newArray(t *h5.Type) (*Decoder, error) {
+func newArray(t *h5.Type) (*Converter, error) {
 	item, err := New(t.Base)
 	if err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func newArray(t *h5.Type) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Decoder{shape.Type(), func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{shape.Type(), func(c Context, e Elements) (*array.Data, error) {
 		items := e
 		items.N, items.Stride = e.N*t.Size/t.Base.Size, t.Base.Size
 		if e.Stride != t.Size {
@@ -91,7 +91,7 @@ func newArray(t *h5.Type) (*Decoder, error) {
 			defer pool.Put(items.Data)
 			pack(items.Data, e, t.Size)
 		}
-		child, err := item.Decode(c, items)
+		child, err := item.Convert(c, items)
 		if err != nil {
 			return nil, err
 		}

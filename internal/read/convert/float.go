@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"fmt"
@@ -18,7 +18,7 @@ var ieee = map[int]h5.FloatFormat{
 	8: {SignAt: 63, ExponentAt: 52, ExponentBits: 11, MantissaBits: 52, Bias: 1023, ImpliedBit: true},
 }
 
-func newFloat(t *h5.Type) *Decoder {
+func newFloat(t *h5.Type) *Converter {
 	arrowType := arrow.PrimitiveTypes.Float64
 	if t.Size <= 4 {
 		arrowType = arrow.PrimitiveTypes.Float32
@@ -42,7 +42,7 @@ func newFloat(t *h5.Type) *Decoder {
 }
 
 // withTable looks 2-byte floats up, once there are enough to pay for the table.
-func withTable(t *h5.Type, general *Decoder) *Decoder {
+func withTable(t *h5.Type, general *Converter) *Converter {
 	table := sync.OnceValue(func() *[1 << 16]float32 {
 		var table [1 << 16]float32
 		for i := range table {
@@ -50,9 +50,9 @@ func withTable(t *h5.Type, general *Decoder) *Decoder {
 		}
 		return &table
 	})
-	return &Decoder{general.Type, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{general.Type, func(c Context, e Elements) (*array.Data, error) {
 		if e.N < 2048 {
-			return general.Decode(c, e)
+			return general.Convert(c, e)
 		}
 		buffer, dst := arrays.NewBuffer[float32](c.Memory, e.N)
 		for i, values := 0, table(); i < len(dst); i++ {

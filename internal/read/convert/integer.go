@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"fmt"
@@ -16,7 +16,7 @@ var (
 	unsignedTypes = [...]arrow.DataType{arrow.PrimitiveTypes.Uint8, arrow.PrimitiveTypes.Uint16, arrow.PrimitiveTypes.Uint32, arrow.PrimitiveTypes.Uint64}
 )
 
-func newInteger(t *h5.Type) *Decoder {
+func newInteger(t *h5.Type) *Converter {
 	log := min(bits.Len(uint(t.Size-1)), 3)
 	arrowType, width := unsignedTypes[log], 1<<log
 	if t.Signed {
@@ -28,10 +28,10 @@ func newInteger(t *h5.Type) *Decoder {
 	return newComputed(arrowType, t.Size, func(element []byte) (uint64, error) { return integerOf(t, element) })
 }
 
-// newComputed decodes elements one by one into the low bits of what value returns.
-func newComputed(t arrow.DataType, size int, value func(element []byte) (uint64, error)) *Decoder {
+// newComputed converts elements one by one into the low bits of what value returns.
+func newComputed(t arrow.DataType, size int, value func(element []byte) (uint64, error)) *Converter {
 	width := int(arrays.RowBytes(t))
-	return &Decoder{t, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{t, func(c Context, e Elements) (*array.Data, error) {
 		buffer, dst := arrays.NewBuffer[byte](c.Memory, e.N*width)
 		for i := range e.N {
 			v, err := value(e.at(i, size))

@@ -1,4 +1,4 @@
-package layout_test
+package convention_test
 
 import (
 	"encoding/json"
@@ -15,7 +15,7 @@ import (
 
 	"github.com/h5read/h5read/arrowout"
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/table/layout"
+	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/internal/write"
 )
@@ -109,7 +109,7 @@ func cell(column arrow.Array, row int) json.RawMessage {
 		unit := times.DataType().(*arrow.TimestampType).Unit
 		return strconv.AppendInt(nil, times.Value(row).ToTime(unit).UnixNano(), 10)
 	}
-	return sink.AppendJSON(nil, column, row)
+	return write.AppendJSON(nil, column, row)
 }
 
 // canonical keeps numbers as text, since nanoseconds do not fit a float64.
@@ -146,7 +146,7 @@ func TestSpecs(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			table, err := layout.Of(f, group)
+			table, err := convention.Of(f, group)
 			require.NoError(t, err)
 			var specs []string
 			for _, column := range table.Columns {
@@ -154,7 +154,7 @@ func TestSpecs(t *testing.T) {
 			}
 			assert.Equal(t, want.specs, specs)
 			assert.Equal(t, want.convention, table.Convention)
-			assert.Equal(t, want.convention, layout.Recognise(f, group))
+			assert.Equal(t, want.convention, convention.Recognise(f, group))
 		})
 	}
 }
@@ -189,7 +189,7 @@ func TestRefusals(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			_, err := layout.Of(f, group)
+			_, err := convention.Of(f, group)
 			var located *h5.Error
 			require.ErrorAs(t, err, &located)
 			assert.Contains(t, located.Path, group)
@@ -200,8 +200,8 @@ func TestRefusals(t *testing.T) {
 
 func TestPairs(t *testing.T) {
 	names := []string{"_values", "_run_starts", "a_run_starts", "a_run_ends", "a_values", "b_values", "c_run_ends"}
-	assert.Equal(t, []layout.Pair{
+	assert.Equal(t, []convention.Pair{
 		{Kind: spec.REE, Name: "a", Index: "a_run_ends", Values: "a_values"},
 		{Kind: spec.RSE, Name: "a", Index: "a_run_starts", Values: "a_values"},
-	}, layout.Pairs(names))
+	}, convention.Pairs(names))
 }

@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"cmp"
@@ -17,7 +17,7 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-func newOpaque(t *h5.Type) *Decoder {
+func newOpaque(t *h5.Type) *Converter {
 	// h5py stores NumPy's times as opaque bytes with a tag like "NUMPY:<M8[ns]".
 	if dtype, tagged := strings.CutPrefix(t.Tag, "NUMPY:"); tagged && t.Size == 8 && dtype != "" {
 		order := h5.LittleEndian
@@ -36,7 +36,7 @@ func newOpaque(t *h5.Type) *Decoder {
 }
 
 // NewAs reads an integer type as the NumPy type "bool", or as a time such as "M8[ns]".
-func NewAs(t *h5.Type, numpyType string) (*Decoder, error) {
+func NewAs(t *h5.Type, numpyType string) (*Converter, error) {
 	if numpyType == "bool" && (t.Class == h5.Integer || t.Class == h5.Enum) {
 		return newBool(make([]byte, t.Size)), nil
 	}
@@ -60,7 +60,7 @@ var timeUnits = map[string]struct {
 }
 
 // newTime returns nil for a time that Arrow cannot hold exactly.
-func newTime(dtype string, order h5.Order) *Decoder {
+func newTime(dtype string, order h5.Order) *Converter {
 	parts := timeType.FindStringSubmatch(dtype)
 	if parts == nil {
 		return nil
@@ -79,9 +79,9 @@ func newTime(dtype string, order h5.Order) *Decoder {
 		largest = math.MaxInt32
 	}
 	counts := newPlain(arrowType, 8, order != hostOrder)
-	return &Decoder{arrowType, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{arrowType, func(c Context, e Elements) (*array.Data, error) {
 		e.Owner = nil
-		data, err := counts.Decode(c, e)
+		data, err := counts.Convert(c, e)
 		if err != nil {
 			return nil, err
 		}

@@ -1,4 +1,4 @@
-package decode
+package convert
 
 import (
 	"bytes"
@@ -13,7 +13,7 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-func newEnum(t *h5.Type) (*Decoder, error) {
+func newEnum(t *h5.Type) (*Converter, error) {
 	names, places := make([]string, len(t.Members)), map[uint64]int32{}
 	for i, member := range t.Members {
 		value, err := integerOf(t.Base, member.Value)
@@ -26,7 +26,7 @@ func newEnum(t *h5.Type) (*Decoder, error) {
 		return newBool(t.Members[no].Value), nil
 	}
 	dictionaryType, named := arrays.DictionaryOf(arrow.BinaryTypes.String), arrays.Strings(names...)
-	return &Decoder{dictionaryType, func(c Context, e Elements) (*array.Data, error) {
+	return &Converter{dictionaryType, func(c Context, e Elements) (*array.Data, error) {
 		buffer, indices := arrays.NewBuffer[int32](c.Memory, e.N)
 		var digits []string
 		unnamed := map[uint64]int32{}
@@ -62,8 +62,8 @@ func digitsOf(value uint64, signed bool) string {
 }
 
 // newBool reads every element but no as true.
-func newBool(no []byte) *Decoder {
-	return &Decoder{arrow.FixedWidthTypes.Boolean, func(c Context, e Elements) (*array.Data, error) {
+func newBool(no []byte) *Converter {
+	return &Converter{arrow.FixedWidthTypes.Boolean, func(c Context, e Elements) (*array.Data, error) {
 		buffer, bits := arrays.NewBitmap(c.Memory, e.N)
 		for i := range e.N {
 			if e.Data[i*e.Stride] != no[0] || len(no) > 1 && !bytes.Equal(e.at(i, len(no)), no) {

@@ -1,4 +1,4 @@
-package layout
+package convention
 
 import (
 	"fmt"
@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/decode"
+	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/rse"
 )
@@ -45,8 +45,8 @@ func plainColumns(g *group) ([]spec.Column, error) {
 		case !placed[pair]:
 			placed[pair] = true
 			column := spec.Pair(pair.Kind, g.child(pair.Index).path, g.child(pair.Values).path, rse.Options{})
-			if column.Label = decode.Name(pair.Name); taken[pair.Name] {
-				column.Label = decode.Name(pair.Values)
+			if column.Label = convert.Name(pair.Name); taken[pair.Name] {
+				column.Label = convert.Name(pair.Values)
 			}
 			columns = append(columns, column)
 		}

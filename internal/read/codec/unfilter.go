@@ -14,34 +14,34 @@ import (
 const maxFilters = 32
 
 // A decoder undoes one filter, into a buffer that it takes from out.
-type decoder func(out output, src []byte, params []uint32) ([]byte, error)
+type undoer func(out output, src []byte, params []uint32) ([]byte, error)
 
-func decoderOf(id int) decoder {
+func undoerOf(id int) undoer {
 	switch id {
 	case idDeflate:
-		return decodeDeflate
+		return undoDeflate
 	case idShuffle:
-		return decodeShuffle
+		return undoShuffle
 	case idFletcher32:
-		return decodeFletcher32
+		return undoFletcher32
 	case idLZF:
-		return decodeLZF
+		return undoLZF
 	case idBlosc:
-		return decodeBlosc
+		return undoBlosc
 	case idLZ4:
-		return decodeLZ4
+		return undoLZ4
 	case idBitshuffle:
-		return decodeBitshuffle
+		return undoBitshuffle
 	case idZstd:
-		return decodeZstd
+		return undoZstd
 	}
 	return nil
 }
 
-// Decode undoes pipeline, which is in write order, leaving out filter i if bit
+// Unfilter undoes pipeline, which is in write order, leaving out filter i if bit
 // i of mask is set. It is an error unless the result fills dst exactly; dst
 // then holds unspecified bytes. stored is not modified and must not overlap dst.
-func Decode(dst, stored []byte, pipeline []Filter, mask uint32) error {
+func Unfilter(dst, stored []byte, pipeline []Filter, mask uint32) error {
 	if len(pipeline) > maxFilters {
 		return fmt.Errorf("a pipeline of %d filters is longer than the %d that HDF5 allows", len(pipeline), maxFilters)
 	}
@@ -79,9 +79,9 @@ func Decode(dst, stored []byte, pipeline []Filter, mask uint32) error {
 	return nil
 }
 
-// DecodeOne undoes one filter whose output size is not known, and refuses to
+// UnfilterOne undoes one filter whose output size is not known, and refuses to
 // make more than limit bytes. The result is the caller's, from pool.Get.
-func DecodeOne(f Filter, stored []byte, limit int) ([]byte, error) {
+func UnfilterOne(f Filter, stored []byte, limit int) ([]byte, error) {
 	return undo(f, output{limit: max(limit, 0)}, stored)
 }
 
@@ -124,7 +124,7 @@ func compressedBound(size int) int {
 }
 
 func undo(f Filter, out output, src []byte) ([]byte, error) {
-	decode := decoderOf(f.ID)
+	decode := undoerOf(f.ID)
 	if decode == nil {
 		return nil, Missing(f)
 	}

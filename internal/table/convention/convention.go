@@ -1,7 +1,7 @@
-// Package layout turns a group into the columns of a table, by the convention
+// Package convention turns a group into the columns of a table, by the convention
 // that the group follows. It reads names, attributes and a few values that
 // describe the table, but never its rows.
-package layout
+package convention
 
 import (
 	"github.com/h5read/h5read/h5"
@@ -19,13 +19,13 @@ type Table struct {
 	Warnings []string
 }
 
-type convention struct {
+type rule struct {
 	// recognise returns a short name for a group that follows the convention.
 	recognise func(*group) string
 	columns   func(*group) ([]spec.Column, error)
 }
 
-var conventions = []convention{
+var conventions = []rule{
 	{recogniseEvents, eventColumns},
 	{recogniseAnnData, annDataColumns},
 	{recogniseAnnDataArray, annDataArrayColumns},

@@ -1,5 +1,5 @@
 // Package fetch gets the stored bytes of a dataset's rows. Where it can, it
-// asks libhdf5 only where they lie, and reads and decodes them itself, outside
+// asks libhdf5 only where they lie, and reads and unfilters them itself, outside
 // libhdf5's lock. Everything else goes by hyperslab.
 package fetch
 
@@ -16,7 +16,7 @@ import (
 	"github.com/h5read/h5read/internal/sizes"
 )
 
-// Options apply to all sources of a scan.
+// Options apply to all readers of a scan.
 type Options struct {
 	// Hyperslab leaves all reading to libhdf5.
 	Hyperslab bool
@@ -34,9 +34,9 @@ const (
 	Chunks    Route = "direct (raw chunks)"
 )
 
-// Source reads rows of one dataset, from any number of goroutines. A scalar
+// Reader reads rows of one dataset, from any number of goroutines. A scalar
 // has one row.
-type Source struct {
+type Reader struct {
 	Dataset *h5.Dataset
 	Route   Route
 	Rows    int64
@@ -46,10 +46,10 @@ type Source struct {
 	Overlap bool
 	// Stored, if not nil, is a direct route to elements that only libhdf5 can
 	// give whole. It serves a compound's simpler members.
-	Stored *Source
-	// Witness, if not nil, decodes a hyperslab's chunks too, only to check
+	Stored *Reader
+	// Witness, if not nil, unfilters a hyperslab's chunks too, only to check
 	// them: libhdf5 inflates without bound, and reads past a short result.
-	Witness *Source
+	Witness *Reader
 
 	options     Options
 	elementSize int64
@@ -59,7 +59,7 @@ type Source struct {
 }
 
 // New chooses the route to a dataset, and reads nothing.
-func New(d *h5.Dataset, o Options) *Source {
+func New(d *h5.Dataset, o Options) *Reader {
 	direct := newDirect(d, o)
 	if direct != nil && !o.Hyperslab && (!d.Type.Variable() || d.Type.Class == h5.VarString) {
 		return direct
@@ -77,8 +77,8 @@ func New(d *h5.Dataset, o Options) *Source {
 	return s
 }
 
-func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Source {
-	s := &Source{Dataset: d, Route: route, Rows: 1, RowElements: 1, options: o, elementSize: elementSize}
+func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Reader {
+	s := &Reader{Dataset: d, Route: route, Rows: 1, RowElements: 1, options: o, elementSize: elementSize}
 	if len(d.Shape) > 0 {
 		s.Rows, s.RowElements = d.Shape[0], sizes.Product(d.Shape[1:]...)
 	}
@@ -87,7 +87,7 @@ func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Source
 }
 
 // newDirect returns nil if only libhdf5 can get at the stored bytes.
-func newDirect(d *h5.Dataset, o Options) *Source {
+func newDirect(d *h5.Dataset, o Options) *Reader {
 	storage := d.Storage()
 	size, known := storedSize(d.Type)
 	if !known || d.Type.Variable() && (storage.AddressSize != 8 || storage.LengthSize != 8) {
@@ -115,7 +115,7 @@ func TooLarge(what string, size, limit int64) error {
 }
 
 // CheckChunks refuses a dataset whose chunks are too large, before any read.
-func (s *Source) CheckChunks() error {
+func (s *Reader) CheckChunks() error {
 	if size := s.chunkBytes(); s.Dataset.Layout == h5.Chunked && size > s.options.MaxMemory {
 		return TooLarge("one chunk", size, s.options.MaxMemory)
 	}
@@ -123,18 +123,18 @@ func (s *Source) CheckChunks() error {
 }
 
 // ChunkRows returns the rows of a chunk, or 0 if there are no chunks.
-func (s *Source) ChunkRows() int64 {
+func (s *Reader) ChunkRows() int64 {
 	if s.Dataset.Layout != h5.Chunked {
 		return 0
 	}
 	return s.Dataset.Chunk[0]
 }
 
-func (s *Source) chunkBytes() int64 { return sizes.Bytes(s.elementSize, s.Dataset.Chunk) }
+func (s *Reader) chunkBytes() int64 { return sizes.Bytes(s.elementSize, s.Dataset.Chunk) }
 
 // Read fills dst with the rows, one after another. A variable-length type
 // needs a direct route, and gives descriptors: for strings, those of a [Heap].
-func (s *Source) Read(dst []byte, rows span.Set) error {
+func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if len(dst) == 0 {
 		return nil
 	}
@@ -152,14 +152,14 @@ func (s *Source) Read(dst []byte, rows span.Set) error {
 }
 
 // readStored reads rows that lie in order from an offset, where firstRow is.
-func (s *Source) readStored(dst []byte, rows span.Set, offset, firstRow int64) error {
+func (s *Reader) readStored(dst []byte, rows span.Set, offset, firstRow int64) error {
 	return s.readStretches(dst, rows, func(dst []byte, r span.Range) error {
 		_, err := s.Dataset.Storage().Reader.ReadAt(dst, offset+(r.Lo-firstRow)*s.RowBytes)
 		return err
 	})
 }
 
-func (s *Source) readStretches(dst []byte, rows span.Set, read func([]byte, span.Range) error) error {
+func (s *Reader) readStretches(dst []byte, rows span.Set, read func([]byte, span.Range) error) error {
 	for len(rows) > 0 {
 		var stretch span.Set
 		stretch, rows = s.Stretch(rows)
@@ -192,7 +192,7 @@ const (
 
 // Stretch splits off the first ranges that are best read as one, gaps and all.
 // No gap holds a whole chunk.
-func (s *Source) Stretch(rows span.Set) (stretch, rest span.Set) {
+func (s *Reader) Stretch(rows span.Set) (stretch, rest span.Set) {
 	rowBytes := max(s.RowBytes, 1)
 	gap := min(maxGap/rowBytes, s.BlockRows()-1)
 	n := 1
@@ -203,7 +203,7 @@ func (s *Source) Stretch(rows span.Set) (stretch, rest span.Set) {
 }
 
 // ReadValues reads rows of any type, or one member of them, through libhdf5.
-func (s *Source) ReadValues(r span.Range, member []string, limit int64) (h5.Values, error) {
+func (s *Reader) ReadValues(r span.Range, member []string, limit int64) (h5.Values, error) {
 	if s.Route == Hyperslab {
 		s.blocks.touch(span.Set{r}, s.BlockRows())
 	}
@@ -211,7 +211,7 @@ func (s *Source) ReadValues(r span.Range, member []string, limit int64) (h5.Valu
 	return s.Dataset.ReadValues(start, count, member, limit)
 }
 
-func (s *Source) slab(r span.Range) (start, count []int64) {
+func (s *Reader) slab(r span.Range) (start, count []int64) {
 	start, count = make([]int64, len(s.Dataset.Shape)), slices.Clone(s.Dataset.Shape)
 	if len(count) > 0 {
 		start[0], count[0] = r.Lo, r.Len()
@@ -221,7 +221,7 @@ func (s *Source) slab(r span.Range) (start, count []int64) {
 
 // Forget frees what is held for the rows below row. No read of those may be
 // under way or follow.
-func (s *Source) Forget(row int64) {
+func (s *Reader) Forget(row int64) {
 	if direct := cmp.Or(s.Stored, s.Witness); direct != nil {
 		direct.Forget(row)
 	}
