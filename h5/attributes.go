@@ -6,9 +6,8 @@ import "C"
 import (
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/h5path"
-	"github.com/h5read/h5read/internal/libcall"
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Attribute is the value of an attribute.
@@ -36,14 +35,14 @@ func (f *File) Attributes(path string) (names []string, err error) {
 func (f *File) Attribute(path, name string) (a Attribute, err error) {
 	err = f.do(path, func(c *call) {
 		id, typeID := c.openAttribute(path, name, &a)
-		size := sizes.Bytes(int64(a.Type.Size), a.Shape)
+		size := alloc.Bytes(int64(a.Type.Size), a.Shape)
 		if size > f.options.MaxMemory {
 			c.fail(tooLarge("its attribute "+name, size, f.options.MaxMemory))
 		}
 		if !c.ok() || a.Shape == nil || size == 0 {
 			return
 		}
-		libcall.Credit(size)
+		libhdf5.CreditCall(size)
 		a.Data = make([]byte, size)
 		read := func(as C.hid_t) { check(c, C.H5Aread(id, as, unsafe.Pointer(&a.Data[0]))) }
 		if c.checkDeclared(typeID, f.options.MaxMemory, read); !c.ok() {
@@ -82,7 +81,7 @@ func (c *call) openAttribute(path, name string, a *Attribute) (id, typeID C.hid_
 }
 
 func (c *call) openObject(path string) C.hid_t {
-	object := c.own(C.H5Oopen(c.file.id, c.text(h5path.Absolute(path)), C.H5P_DEFAULT))
+	object := c.own(C.H5Oopen(c.file.id, c.text(libhdf5.AbsolutePath(path)), C.H5P_DEFAULT))
 	c.explainBadPath(path)
 	return object
 }

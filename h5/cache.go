@@ -6,7 +6,7 @@ import "C"
 import (
 	"math"
 
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // libhdf5 unfilters a filtered chunk that its cache cannot hold again for every
@@ -28,8 +28,8 @@ func (d *Dataset) cacheWanted(limit int64) chunkCache {
 		return chunkCache{}
 	}
 	const fewAcross, fewSlots, manySlots = 16, 521, 10007
-	across := sizes.ChunksAcross(d.Shape, d.Chunk)
-	bytes := sizes.Product(d.chunkBytes(), across, 2)
+	across := alloc.ChunksAcross(d.Shape, d.Chunk)
+	bytes := alloc.Product(d.chunkBytes(), across, 2)
 	cache := chunkCache{max(min(bytes, limit), 4<<20), manySlots}
 	if across <= fewAcross {
 		if bytes <= defaultCacheBytes {
@@ -89,7 +89,7 @@ func (c *call) fitCaches(d *Dataset, read box) {
 	}
 	var needed, held float64
 	for _, s := range d.stored {
-		all := sizes.Product(s.chunkBytes(), sizes.ChunksAcross(s.Shape, s.Chunk), s.Shape[0]/s.Chunk[0]+min(s.Shape[0]%s.Chunk[0], 1))
+		all := alloc.Product(s.chunkBytes(), alloc.ChunksAcross(s.Shape, s.Chunk), s.Shape[0]/s.Chunk[0]+min(s.Shape[0]%s.Chunk[0], 1))
 		bytes := float64(min(max(cache.bytes, defaultCacheBytes), all))
 		if s.serves(read) {
 			needed += bytes

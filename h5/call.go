@@ -18,7 +18,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/libcall"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 var (
@@ -76,7 +76,7 @@ func (c *call) finish() {
 	}
 	c.closeSince(0)
 	C.h5r_leave()
-	libcall.End()
+	libhdf5.EndCall()
 	active = nil
 }
 
@@ -88,7 +88,7 @@ func (f *File) do(path string, steps func(*call)) error {
 			c.fail(fs.ErrClosed)
 			return
 		}
-		libcall.Begin(f.name)
+		libhdf5.BeginCall(f.name)
 		steps(c)
 	})
 	for _, warning := range c.warnings {

@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Layout is the way in which a dataset's elements are stored.
@@ -89,7 +89,7 @@ func (f *File) Dataset(path string) (*Dataset, error) {
 }
 
 func (c *call) openDataset(path string, access C.hid_t) C.hid_t {
-	return C.H5Dopen2(c.file.id, c.text(h5path.Absolute(path)), access)
+	return C.H5Dopen2(c.file.id, c.text(libhdf5.AbsolutePath(path)), access)
 }
 
 // describeDataset gives a dataset whose handles the call still owns.

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // survey walks from a dataset to everything that holds its values. libhdf5
@@ -48,7 +48,7 @@ func (s *survey) visit(d *Dataset, depth int) {
 	folder := filepath.Dir(s.sizedText(func(p *C.char, n C.size_t) C.ssize_t { return C.H5Fget_name(d.id, p, n) }))
 	switch d.Layout {
 	case Chunked:
-		if size := sizes.Bytes(int64(d.Type.Size), d.Chunk); size > s.file.options.MaxMemory {
+		if size := alloc.Bytes(int64(d.Type.Size), d.Chunk); size > s.file.options.MaxMemory {
 			s.fail(tooLarge("one chunk", size, s.file.options.MaxMemory))
 		}
 		s.chunked = append(s.chunked, &chunkedSource{Dataset: d, last: math.MaxInt64})
@@ -72,7 +72,7 @@ type rawFile struct {
 func (s *survey) visitRawFiles(d *Dataset, folder string, depth int) {
 	creation := s.own(C.H5Dget_create_plist(d.id))
 	var files []rawFile
-	needed := sizes.Bytes(int64(d.Type.Size), d.Shape)
+	needed := alloc.Bytes(int64(d.Type.Size), d.Shape)
 	for i := C.int(0); i < C.H5Pget_external_count(creation) && needed > 0 && s.ok(); i++ {
 		var name [4097]C.char
 		var offset C.off_t

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/codec"
 )
 
@@ -75,7 +75,7 @@ func h5rUndoFilter(id C.int, params *C.uint, count C.size_t, buffer *unsafe.Poin
 	}
 	filter := codec.Filter{ID: int(id), Params: unsafe.Slice((*uint32)(params), count)}
 	unfiltered, err := codec.UnfilterOne(filter, unsafe.Slice((*byte)(*buffer), size), int(limit))
-	defer pool.Put(unfiltered)
+	defer alloc.Put(unfiltered)
 	if err == nil && filter.ID == bounds.exactAfter && int64(len(unfiltered)) != bounds.bytes {
 		err = fmt.Errorf("%s gave %d bytes for a chunk of %d", codec.Name(filter), len(unfiltered), bounds.bytes)
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Kind is what an object is.
@@ -50,7 +50,7 @@ type Link struct {
 // Stat follows a path from the root, where a leading slash is optional.
 func (f *File) Stat(path string) (object Object, err error) {
 	err = f.do(path, func(c *call) {
-		object = c.stat(f.id, h5path.Absolute(path))
+		object = c.stat(f.id, libhdf5.AbsolutePath(path))
 		c.explainBadPath(path)
 	})
 	return object, err
@@ -59,7 +59,7 @@ func (f *File) Stat(path string) (object Object, err error) {
 // Links lists a group, in creation order where the file tracks that, else by name.
 func (f *File) Links(group string) (links []Link, err error) {
 	err = f.do(group, func(c *call) {
-		id := c.own(C.H5Gopen2(f.id, c.text(h5path.Absolute(group)), C.H5P_DEFAULT))
+		id := c.own(C.H5Gopen2(f.id, c.text(libhdf5.AbsolutePath(group)), C.H5P_DEFAULT))
 		if c.explainBadPath(group); !c.ok() {
 			return
 		}
@@ -85,7 +85,7 @@ func (f *File) Links(group string) (links []Link, err error) {
 func (f *File) NamedType(path string) (*Type, error) {
 	var t *Type
 	err := f.do(path, func(c *call) {
-		id := c.own(C.H5Topen2(f.id, c.text(h5path.Absolute(path)), C.H5P_DEFAULT))
+		id := c.own(C.H5Topen2(f.id, c.text(libhdf5.AbsolutePath(path)), C.H5P_DEFAULT))
 		if c.explainBadPath(path); c.ok() {
 			t = c.describe(id, 0)
 		}
@@ -145,7 +145,7 @@ func (c *call) explainBadPath(path string) {
 	c.err = nil
 	defer c.fail(original)
 	parent, prefix := Object{Kind: KindGroup}, ""
-	for _, part := range h5path.Names(path) {
+	for _, part := range libhdf5.PathNames(path) {
 		prefix += "/" + part
 		if parent.Kind != KindGroup || check(c, C.H5Lexists(c.file.id, c.text(prefix), C.H5P_DEFAULT)) == 0 {
 			c.err = ErrNotFound

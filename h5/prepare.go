@@ -3,7 +3,7 @@ package h5
 // #include "shim.h"
 import "C"
 
-import "github.com/h5read/h5read/internal/sizes"
+import "github.com/h5read/h5read/internal/alloc"
 
 // prepare does what only hyperslab reads need, before the first of them: it
 // checks the other files that the dataset draws on.
@@ -39,7 +39,7 @@ func (d *Dataset) chunkBytes() int64 {
 	if d.Type.Variable() {
 		size *= 2
 	}
-	return sizes.Bytes(size, d.Chunk)
+	return alloc.Bytes(size, d.Chunk)
 }
 
 // chunkOverhead is the work of finding a chunk, as a number of bytes unfiltered.
@@ -51,5 +51,5 @@ func (d *Dataset) unfilteringWork(count []int64) int64 {
 	if len(count) > 0 {
 		bands = count[0]/d.Chunk[0] + 2
 	}
-	return min(sizes.Product(d.chunkBytes()+chunkOverhead, sizes.ChunksAcross(d.Shape, d.Chunk), bands), 1<<40)
+	return min(alloc.Product(d.chunkBytes()+chunkOverhead, alloc.ChunksAcross(d.Shape, d.Chunk), bands), 1<<40)
 }

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/libcall"
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Read fills dst with the elements of a hyperslab, in row-major order: count[i]
@@ -21,7 +21,7 @@ func (d *Dataset) Read(dst []byte, start, count []int64) error {
 		c.checkBox(d, box{start, count})
 		if d.Type.Variable() {
 			c.fail(errors.New("a type with variable-length parts needs ReadValues"))
-		} else if size := sizes.Bytes(int64(d.Type.Size), count); size != int64(len(dst)) {
+		} else if size := alloc.Bytes(int64(d.Type.Size), count); size != int64(len(dst)) {
 			c.fail(fmt.Errorf("the hyperslab has %d bytes, but its buffer %d", size, len(dst)))
 		}
 		// libhdf5 leaves the buffer alone where nothing was written and there is no fill value.
@@ -62,10 +62,10 @@ func (c *call) readSlab(d *Dataset, dst []byte, typeID, transfer C.hid_t, whole,
 		}
 		check(c, C.H5Sselect_hyperslab(d.space, C.H5S_SELECT_SET, toDims(start), nil, toDims(count), nil))
 	}
-	libcall.Credit(sizes.Bytes(int64(d.Type.Size), count))
+	libhdf5.CreditCall(alloc.Bytes(int64(d.Type.Size), count))
 	for _, stored := range d.stored {
 		c.chunk.bytes = max(c.chunk.bytes, stored.chunkBytes())
-		libcall.Credit(stored.unfilteringWork(count))
+		libhdf5.CreditCall(stored.unfilteringWork(count))
 	}
 	if d.Layout == Chunked && !d.Type.Variable() {
 		// Shuffling keeps the size, so the first other filter gives the whole chunk.

@@ -9,7 +9,7 @@ import (
 	"math"
 	"runtime/cgo"
 
-	"github.com/h5read/h5read/internal/libcall"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Storage gives the bytes of the file that holds a dataset, which after an
@@ -88,7 +88,7 @@ func (d *Dataset) LocateChunks(origins []int64) ([]Extent, error) {
 			}
 		}
 		if found = make([]C.h5r_extent, len(origins)/rank); len(found) > 0 {
-			libcall.Credit(chunkOverhead * int64(len(found)))
+			libhdf5.CreditCall(chunkOverhead * int64(len(found)))
 			C.h5r_locate_chunks(d.id, toDims(origins), C.int(rank), C.size_t(len(found)), &found[0])
 		}
 	})

@@ -17,7 +17,7 @@ import (
 	"syscall"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/libcall"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // store is the bytes of one file: the one that was opened, or one that it
@@ -236,7 +236,7 @@ func h5rReadStore(handle C.uintptr_t, buffer unsafe.Pointer, size, offset C.int6
 // the files, since a loop in a damaged one can read for ever.
 func (c *call) creditRead(bytes int64) {
 	if c.bytesRead += bytes; c.bytesRead <= 2*c.file.storedBytes() {
-		libcall.Credit(bytes)
+		libhdf5.CreditCall(bytes)
 	}
 }
 

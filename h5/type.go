@@ -9,7 +9,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // Class is the family of a [Type].
@@ -164,7 +164,7 @@ func (c *call) describe(id C.hid_t, depth int) *Type {
 		for _, n := range shape {
 			t.Dims = append(t.Dims, int(n))
 		}
-		sound = sizes.Bytes(int64(t.Base.Size), shape) == int64(t.Size)
+		sound = alloc.Bytes(int64(t.Base.Size), shape) == int64(t.Size)
 	default:
 		c.fail(fmt.Errorf("its type is of HDF5 class %d, which has no defined reading here", class))
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Values are elements of one type, with all that they refer to, in memory that
@@ -134,7 +134,7 @@ func (d *detacher) pathOf(reference []byte) string {
 				return ""
 			}
 			for _, found := range d.found {
-				s.paths[found.number] = h5path.Absolute(found.name)
+				s.paths[found.number] = libhdf5.AbsolutePath(found.name)
 			}
 		}
 		path = s.paths[d.stat(object, ".").Address]

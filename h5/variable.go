@@ -10,8 +10,8 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/libcall"
-	"github.com/h5read/h5read/internal/sizes"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // ReadValues reads a hyperslab of any type. member, if not empty, is a path of
@@ -20,7 +20,7 @@ import (
 func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64) (v Values, err error) {
 	err = d.do(func(c *call) {
 		t, typeID := c.project(d.Type, d.typeID, member)
-		size, slab := sizes.Bytes(int64(t.Size), count), box{start, count}
+		size, slab := alloc.Bytes(int64(t.Size), count), box{start, count}
 		c.checkBox(d, slab)
 		if size > limit {
 			c.fail(tooLarge("the data", size, limit))
@@ -28,7 +28,7 @@ func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64)
 		transfer := c.own(C.H5Pcreate(C.H5P_CLS_DATASET_XFER_ID_g))
 		// By default each read clears two buffers of 1 MiB, too small for a wide element.
 		element := 2 * int64(d.Type.Size)
-		check(c, C.H5Pset_buffer(transfer, C.size_t(max(element, min(sizes.Bytes(element, count), 1<<20))), nil, nil))
+		check(c, C.H5Pset_buffer(transfer, C.size_t(max(element, min(alloc.Bytes(element, count), 1<<20))), nil, nil))
 		arena := C.h5r_arena_new(transfer, C.int64_t(limit-size))
 		if arena == nil {
 			c.fail(ErrTooLarge)
@@ -98,7 +98,7 @@ func (c *call) checkDeclared(typeID C.hid_t, limit int64, read func(tally C.hid_
 	if longest, size := int64(C.h5r_longest), c.file.storedBytes(); longest > size && !c.file.options.SWMR {
 		c.fail(fmt.Errorf("it is damaged: a value of length %d cannot be in a file of %d bytes", longest, size))
 	}
-	libcall.Credit(min(declared, limit))
+	libhdf5.CreditCall(min(declared, limit))
 }
 
 // tallyOf returns a type with just the variable-length parts of another, each

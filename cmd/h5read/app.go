@@ -14,7 +14,7 @@ import (
 
 	"github.com/h5read/h5read/arrowout"
 	"github.com/h5read/h5read/internal/filter/where"
-	"github.com/h5read/h5read/internal/printable"
+	"github.com/h5read/h5read/internal/phrase"
 )
 
 // The exit statuses.
@@ -58,7 +58,7 @@ func (a *app) run(args []string) int {
 		lines = strings.Split(err.Error(), "\n")
 	}
 	for i := range lines {
-		lines[i] = printable.Escape(lines[i])
+		lines[i] = phrase.Escape(lines[i])
 	}
 	message := strings.Join(lines, "\n")
 	if !a.started {
@@ -103,7 +103,7 @@ func (a *app) say(format string, args ...any) {
 	_, _ = fmt.Fprintf(a.stderr, format, args...)
 }
 
-func (a *app) warn(message string) { a.say("h5read: warning: %s\n", printable.Escape(message)) }
+func (a *app) warn(message string) { a.say("h5read: warning: %s\n", phrase.Escape(message)) }
 
 // terminalWidth returns 0 unless stream is a terminal.
 func terminalWidth(stream any) int {

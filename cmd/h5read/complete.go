@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/printable"
+	"github.com/h5read/h5read/internal/phrase"
 )
 
 func registerCompletions(cmd *cobra.Command) {
@@ -75,7 +75,7 @@ func completePath(_ *cobra.Command, args []string, typed string) (words []string
 	group := typed[pathAt:nameAt]
 	links, _ := f.Links(group) // what cannot be listed has no completions
 	for _, link := range links {
-		if !strings.HasPrefix(link.Name, typed[nameAt:]) || printable.Escape(link.Name) != link.Name {
+		if !strings.HasPrefix(link.Name, typed[nameAt:]) || phrase.Escape(link.Name) != link.Name {
 			continue
 		}
 		word := typed[:nameAt] + link.Name

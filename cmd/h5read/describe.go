@@ -12,9 +12,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/printable"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/typename"
 	"github.com/h5read/h5read/internal/write"
 )
 
@@ -47,8 +46,8 @@ func (a *app) writeSchema(ctx context.Context, w io.Writer, q arrowout.Query) er
 	var names, types []string
 	var lines [][]string
 	for _, field := range schema.Fields() {
-		names, types = append(names, field.Name), append(types, typename.Of(field.Type))
-		line := []string{field.Name, typename.Of(field.Type)}
+		names, types = append(names, field.Name), append(types, phrase.TypeName(field.Type))
+		line := []string{field.Name, phrase.TypeName(field.Type)}
 		var notes []string
 		for i, key := range field.Metadata.Keys() {
 			notes = append(notes, key+"="+field.Metadata.Values()[i])
@@ -94,7 +93,7 @@ func aligned(lines [][]string) string {
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, cells := range lines {
 		for i := range cells {
-			cells[i] = printable.Escape(cells[i])
+			cells[i] = phrase.Escape(cells[i])
 		}
 		_, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) // a builder cannot fail
 	}

@@ -8,12 +8,12 @@ import (
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/filter/zonemap"
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/internal/table/spec"
-	"github.com/h5read/h5read/internal/typename"
 )
 
 // indexable returns why block statistics cannot stand for a column, or nil.
@@ -23,7 +23,7 @@ func indexable(c *bind.Column) error {
 	case !ok || c.Spec.Element != nil || c.Spec.NumpyType != "":
 		return errors.New("only a regular column can be indexed; constants and run columns need no index")
 	case !zonemap.Indexable(c.Type()) || d.Reader.Dataset.Type.Class == h5.Reference:
-		return errors.New("only numbers and text can be indexed, but it is " + typename.Of(c.Type()))
+		return errors.New("only numbers and text can be indexed, but it is " + phrase.TypeName(c.Type()))
 	}
 	if stored := d.Reader.Dataset; stored.Layout == h5.Virtual || stored.Layout == h5.External || stored.Storage().Linked {
 		return errors.New("its values are in other files, whose changes an index of this one would miss")
@@ -64,7 +64,7 @@ func indexFile(ctx context.Context, c Config) error {
 		}
 		for _, one := range columns {
 			c.Columns = []spec.Column{one}
-			if all[h5path.Absolute(one.Path)], err = collect(ctx, c); err != nil {
+			if all[libhdf5.AbsolutePath(one.Path)], err = collect(ctx, c); err != nil {
 				return err
 			}
 		}

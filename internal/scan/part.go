@@ -12,10 +12,10 @@ import (
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/filter/zonemap"
 	"github.com/h5read/h5read/internal/origin"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/bind"
-	"github.com/h5read/h5read/internal/typename"
 )
 
 // part is one file's share of a scan.
@@ -78,7 +78,7 @@ func (p *part) align(env *column.Env) error {
 		}
 		if p.columns[i] = p.table.Columns[at]; !arrow.TypeEqual(p.columns[i].Type(), field.Type) {
 			return env.Errorf("", "the column %q is %s here, but %s in %s",
-				field.Name, typename.Of(p.columns[i].Type()), typename.Of(field.Type), shape.firstName)
+				field.Name, phrase.TypeName(p.columns[i].Type()), phrase.TypeName(field.Type), shape.firstName)
 		}
 	}
 	for _, c := range p.table.Columns {

@@ -7,14 +7,14 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/filter/where"
 	"github.com/h5read/h5read/internal/filter/zonemap"
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // plan reads and checks the run pairs, and finds the rows worth reading: those
@@ -79,7 +79,7 @@ func (p *part) pushDown(rows int64) (maybe, sure span.Set) {
 			values.Release()
 			defer facts[i].Values.Release()
 		case *column.Dataset:
-			if stats := index[h5path.Absolute(c.Path)]; stats != nil && indexable(p.columns[i]) == nil && stats.Describes(c.Type(), c.Len()) {
+			if stats := index[libhdf5.AbsolutePath(c.Path)]; stats != nil && indexable(p.columns[i]) == nil && stats.Describes(c.Type(), c.Len()) {
 				facts[i].Stats = stats
 			}
 		}
@@ -127,11 +127,11 @@ func (p *part) sizeWindows() {
 		batch -= batch % chunkRows
 	}
 	unit := batch
-	if whole := sizes.Product(batch/gcd(batch, chunkRows), chunkRows); whole <= max(2*windowBytes/p.rowBytes, chunkRows) {
+	if whole := alloc.Product(batch/gcd(batch, chunkRows), chunkRows); whole <= max(2*windowBytes/p.rowBytes, chunkRows) {
 		unit = whole
 	}
 	window := max(windowBytes/p.rowBytes/unit*unit, unit, min(chunkRows, largeWindowBytes)+batch-1)
-	window = min(window, largeWindowBytes/p.rowBytes, max(sizes.Product(windowBatches, batch), 1<<12))
+	window = min(window, largeWindowBytes/p.rowBytes, max(alloc.Product(windowBatches, batch), 1<<12))
 	p.batchRows, p.windowRows = batch, max(window/batch, 1)*batch
 }
 

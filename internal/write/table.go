@@ -8,8 +8,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/printable"
-	"github.com/h5read/h5read/internal/typename"
+	"github.com/h5read/h5read/internal/phrase"
 )
 
 // pageBytes is about how much text a table holds to choose its widths. A longer
@@ -34,7 +33,7 @@ func newTableEncoder(out *output, schema *arrow.Schema, views []view, o Options)
 	e := &tableEncoder{out: out, options: o, views: views}
 	for i, field := range schema.Fields() {
 		e.columns = append(e.columns, newTableColumn(
-			printable.Escape(field.Name), printable.Escape(typename.Of(field.Type)), views[i].expanded().isNumber()))
+			phrase.Escape(field.Name), phrase.Escape(phrase.TypeName(field.Type)), views[i].expanded().isNumber()))
 	}
 	return e
 }
@@ -78,7 +77,7 @@ func (e *tableEncoder) cell(column *view, row int) string {
 	if len(e.scratch) >= limit {
 		e.scratch = append(e.scratch[:limit], ellipsis...)
 	}
-	text := printable.Escape(string(e.scratch))
+	text := phrase.Escape(string(e.scratch))
 	if text == null || text == "" {
 		return `"` + text + `"`
 	}

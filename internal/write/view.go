@@ -7,8 +7,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/typename"
 )
 
 // A view reads an array's buffers in place, with no interface call a value. It
@@ -39,7 +39,7 @@ func newViews(fields []arrow.Field) ([]view, error) {
 	for i, field := range fields {
 		var ok bool
 		if views[i], ok = newView(field.Name, field.Type); !ok {
-			return nil, fmt.Errorf("column %q: cannot write the type %s", field.Name, typename.Of(field.Type))
+			return nil, fmt.Errorf("column %q: cannot write the type %s", field.Name, phrase.TypeName(field.Type))
 		}
 	}
 	return views, nil

@@ -9,7 +9,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/typename"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/write/parquet"
 )
 
@@ -145,7 +145,7 @@ func (w *writer) check(record arrow.Record) error {
 	for i, field := range w.fields {
 		if got := record.Column(i).DataType(); got != field.Type && !arrow.TypeEqual(got, field.Type) {
 			return fmt.Errorf("column %q is %s in a batch, but %s in the schema",
-				field.Name, typename.Of(got), typename.Of(field.Type))
+				field.Name, phrase.TypeName(got), phrase.TypeName(field.Type))
 		}
 	}
 	return nil

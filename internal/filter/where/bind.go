@@ -8,7 +8,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 
-	"github.com/h5read/h5read/internal/suggest"
+	"github.com/h5read/h5read/internal/phrase"
 )
 
 // Bind checks e against a schema. Its errors are of type *Error.
@@ -118,7 +118,7 @@ func (b *binder) adviceOnName(name string, textExpected bool) string {
 			listed = append(listed, fmt.Sprintf("%q", field.Name))
 		}
 	}
-	hint := suggest.Hint(name, names)
+	hint := phrase.Hint(name, names)
 	switch {
 	case textExpected:
 		return " (text goes in single quotes)" + hint

@@ -10,23 +10,23 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // Pooled is an allocator that reuses released buffers and does not clear them.
 type Pooled struct{}
 
 // Allocate returns size bytes of unspecified content.
-func (Pooled) Allocate(size int) []byte { return pool.Get(size) }
+func (Pooled) Allocate(size int) []byte { return alloc.Get(size) }
 
 // Free takes a buffer back.
-func (Pooled) Free(b []byte) { pool.Put(b) }
+func (Pooled) Free(b []byte) { alloc.Put(b) }
 
 // Reallocate moves b to a buffer of another size.
 func (Pooled) Reallocate(size int, b []byte) []byte {
-	moved := pool.Get(size)
+	moved := alloc.Get(size)
 	copy(moved, b)
-	pool.Put(b)
+	alloc.Put(b)
 	return moved
 }
 

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // Places among the bitshuffle filter's parameters, which start with its version.
@@ -75,8 +75,8 @@ func undoBitshuffle(out output, src []byte, params []uint32) ([]byte, error) {
 // unshuffleBlocks fills dst from the blocks that start src, and returns the rest
 // of src. The blocks are not compressed if expand is nil.
 func unshuffleBlocks(dst, src []byte, expand expander, size, blockSize int) ([]byte, error) {
-	scratch := pool.Get(blockSize)
-	defer pool.Put(scratch)
+	scratch := alloc.Get(blockSize)
+	defer alloc.Put(scratch)
 	for at := 0; at < len(dst); at += blockSize {
 		block := dst[at:min(at+blockSize, len(dst))]
 		if expand == nil {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/klauspost/compress/snappy"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 const (
@@ -91,8 +91,8 @@ func undoBlosc(out output, src []byte, _ []uint32) ([]byte, error) {
 	}
 
 	blockSize := int(min(frame.blockSize, frame.total))
-	scratch := pool.Get(blockSize)
-	defer pool.Put(scratch)
+	scratch := alloc.Get(blockSize)
+	defer alloc.Put(scratch)
 	for at := 0; at < len(dst); at, body = at+blockSize, body[4:] {
 		block := dst[at:min(at+blockSize, len(dst))]
 		if err := frame.undoBlock(block, scratch[:len(block)], binary.LittleEndian.Uint32(body)); err != nil {

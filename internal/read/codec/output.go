@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 var (
@@ -47,7 +47,7 @@ func (o output) take(size uint64) ([]byte, error) {
 	if o.buffer != nil {
 		return o.buffer, nil
 	}
-	return pool.Get(int(size)), nil
+	return alloc.Get(int(size)), nil
 }
 
 // expand decompresses a stream that does not declare its size. Unless the size
@@ -57,7 +57,7 @@ func (o output) expand(expand expander, src []byte, guess uint64) ([]byte, error
 		return o.buffer, fill(expand, o.buffer, src)
 	}
 	if o.exact {
-		dst := pool.Get(o.limit + slack)
+		dst := alloc.Get(o.limit + slack)
 		n, err := expand(dst, src)
 		return dst[:o.limit], checkFilled(n, o.limit, err)
 	}
@@ -65,12 +65,12 @@ func (o output) expand(expand expander, src []byte, guess uint64) ([]byte, error
 		guess = 4*uint64(len(src)) + 1<<10
 	}
 	for {
-		dst := pool.Get(int(min(guess, uint64(o.limit))))
+		dst := alloc.Get(int(min(guess, uint64(o.limit))))
 		n, err := expand(dst, src)
 		if err == nil {
 			return dst[:n], nil
 		}
-		pool.Put(dst)
+		alloc.Put(dst)
 		if !errors.Is(err, errNoRoom) {
 			return nil, err
 		}

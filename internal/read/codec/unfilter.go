@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // maxFilters is the longest pipeline that a chunk's mask can describe.
@@ -64,14 +64,14 @@ func Unfilter(dst, stored []byte, pipeline []Filter, mask uint32) error {
 			out.buffer = dst
 		}
 		decoded, err := undo(f, out, data)
-		pool.Put(scratch)
+		alloc.Put(scratch)
 		if err != nil || i == 0 {
 			return err
 		}
 		data, scratch = decoded, decoded
 	}
 
-	defer pool.Put(scratch)
+	defer alloc.Put(scratch)
 	if len(data) != len(dst) {
 		return fmt.Errorf("the chunk %w", wrongSize(uint64(len(data)), len(dst)))
 	}
@@ -80,7 +80,7 @@ func Unfilter(dst, stored []byte, pipeline []Filter, mask uint32) error {
 }
 
 // UnfilterOne undoes one filter whose output size is not known, and refuses to
-// make more than limit bytes. The result is the caller's, from pool.Get.
+// make more than limit bytes. The result is the caller's, from alloc.Get.
 func UnfilterOne(f Filter, stored []byte, limit int) ([]byte, error) {
 	return undo(f, output{limit: max(limit, 0)}, stored)
 }

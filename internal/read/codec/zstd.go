@@ -7,7 +7,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 const (
@@ -47,8 +47,8 @@ func expandZstd(dst, src []byte) (int, error) {
 	if err != nil && !errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 		// The library reports a block that overruns dst as it does a damaged one.
 		// Room for one more block tells them apart.
-		roomy := pool.Get(len(dst) + maxZstdBlock)
-		defer pool.Put(roomy)
+		roomy := alloc.Get(len(dst) + maxZstdBlock)
+		defer alloc.Put(roomy)
 		decoded, err = undoFrames(roomy, src)
 	}
 	switch {

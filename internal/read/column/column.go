@@ -12,10 +12,10 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/fetch"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // Column is a column of one file. Making one reads no values.
@@ -86,7 +86,7 @@ func (unstreamed) Readers() []*fetch.Reader { return nil }
 func (unstreamed) Forget(int64)             {}
 
 // wholeBytes returns the least that holding all of a column takes.
-func wholeBytes(c Sized) int64 { return sizes.Product(c.Len(), RowBytes(c)) }
+func wholeBytes(c Sized) int64 { return alloc.Product(c.Len(), RowBytes(c)) }
 
 // RowBytes returns the memory that a row takes, as stored or as Arrow, apart
 // from variable-length content.

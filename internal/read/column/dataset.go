@@ -9,8 +9,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
@@ -154,7 +154,7 @@ func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
 		return nil, err
 	}
 	e, scratch := w.pick(loaded, rows)
-	defer pool.Put(scratch)
+	defer alloc.Put(scratch)
 	if !d.inHeap {
 		if d.variable && d.Reader.NeedsLibrary(e.Data) {
 			return d.readThroughLibrary(w, rows)
@@ -172,7 +172,7 @@ func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
 func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, error) {
 	if len(d.member) > 0 {
 		descriptors = d.Reader.Descriptors(descriptors, d.offset)
-		defer pool.Put(descriptors)
+		defer alloc.Put(descriptors)
 	}
 	heap := w.heap(d.Reader)
 	size, err := heap.TextSize(descriptors)
@@ -182,8 +182,8 @@ func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, e
 	if err := w.allow("its text", size); err != nil {
 		return nil, err
 	}
-	text := pool.Get(int(size))
-	defer pool.Put(text)
+	text := alloc.Get(int(size))
+	defer alloc.Put(text)
 	buffer, offsets := arrays.NewBuffer[int32](d.env.Memory, n+1)
 	offsets[0] = 0
 	if err := heap.ReadText(text, offsets[1:], descriptors); err != nil {

@@ -7,8 +7,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
@@ -70,8 +70,8 @@ const deltaBlock = 1 << 16
 func (d *delta[T]) Advance(ctx context.Context, w *Window) error {
 	buffer, dst := arrays.NewBuffer[T](d.env.Memory, int(w.Rows.Len()))
 	w.keep(d, buffer, 8)
-	scratch := pool.Get(8 * (deltaBlock + 1))
-	defer pool.Put(scratch)
+	scratch := alloc.Get(8 * (deltaBlock + 1))
+	defer alloc.Put(scratch)
 	for wanted, last := w.Rows, w.Rows.Bounds().Hi-1; len(dst) > 0; {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -113,7 +113,7 @@ func (d *delta[T]) add(sums []T) error {
 
 func (d *delta[T]) Read(w *Window, rows span.Set) (*array.Data, error) {
 	e, scratch := w.pick(w.loads[d], rows)
-	defer pool.Put(scratch)
+	defer alloc.Put(scratch)
 	buffer, dst := arrays.NewBuffer[byte](d.env.Memory, len(e.Data))
 	copy(dst, e.Data)
 	return arrays.New(d.sumType, e.N, buffer), nil

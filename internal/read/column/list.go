@@ -9,9 +9,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // List is ragged rows: streamed items, cut where streamed ends say.
@@ -75,7 +75,7 @@ func (l *List) Read(w *Window, rows span.Set) (*array.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := w.allow("a list", sizes.Product(items.Len(), max(RowBytes(l.items), 1))); err != nil {
+	if err := w.allow("a list", alloc.Product(items.Len(), max(RowBytes(l.items), 1))); err != nil {
 		return nil, l.env.Blame(l.Path, err)
 	}
 	if len(items) > 0 {

@@ -9,9 +9,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/fetch"
-	"github.com/h5read/h5read/internal/sizes"
 	"github.com/h5read/h5read/rse"
 )
 
@@ -75,7 +75,7 @@ func (r *Runs) Prepare(ctx context.Context, rows int64) error {
 }
 
 func (r *Runs) checkSize() error {
-	size := min(sizes.Product(r.index.Len(), 8), math.MaxInt64/2) + min(wholeBytes(r.runValues), math.MaxInt64/2)
+	size := min(alloc.Product(r.index.Len(), 8), math.MaxInt64/2) + min(wholeBytes(r.runValues), math.MaxInt64/2)
 	if size > r.env.MaxMemory {
 		return r.env.Blame(r.name, fetch.TooLarge("the run pair", size, r.env.MaxMemory))
 	}

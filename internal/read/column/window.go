@@ -6,8 +6,8 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
@@ -110,7 +110,7 @@ func (w *Window) pick(l *load, rows span.Set) (e convert.Elements, scratch []byt
 		}
 		return e, nil
 	}
-	e.Data = pool.Get(int(n * l.width))
+	e.Data = alloc.Get(int(n * l.width))
 	dst, i := e.Data, l.rows.Search(rows[0].Lo)
 	for _, r := range rows {
 		for l.rows[i].Hi <= r.Lo {

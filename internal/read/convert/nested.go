@@ -9,7 +9,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
@@ -54,8 +54,8 @@ func newList(t *h5.Type) (*Converter, error) {
 			return nil, ErrOffsets
 		}
 		buffer, offsets := arrays.NewBuffer[int32](c.Memory, e.N+1)
-		items := pool.Get(size)[:0]
-		defer pool.Put(items)
+		items := alloc.Get(size)[:0]
+		defer alloc.Put(items)
 		offsets[0] = 0
 		for i := range e.N {
 			items = append(items, e.Heap.Var(e.at(i, t.Size))...)
@@ -87,8 +87,8 @@ func newArray(t *h5.Type) (*Converter, error) {
 		items := e
 		items.N, items.Stride = e.N*t.Size/t.Base.Size, t.Base.Size
 		if e.Stride != t.Size {
-			items.Data, items.Owner = pool.Get(e.N*t.Size), nil
-			defer pool.Put(items.Data)
+			items.Data, items.Owner = alloc.Get(e.N*t.Size), nil
+			defer alloc.Put(items.Data)
 			pack(items.Data, e, t.Size)
 		}
 		child, err := item.Convert(c, items)

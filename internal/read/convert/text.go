@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
@@ -36,8 +36,8 @@ func newText(t *h5.Type) *Converter {
 			}
 		}
 		buffer, offsets := arrays.NewBuffer[int32](c.Memory, e.N+1)
-		text := pool.Get(size)[:0]
-		defer pool.Put(text)
+		text := alloc.Get(size)[:0]
+		defer alloc.Put(text)
 		offsets[0] = 0
 		for i := range e.N {
 			text = append(text, value(i)...)

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"sync"
 
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // BlockRows returns the rows of a block: a chunk, or where there are none, a
@@ -22,7 +22,7 @@ func (s *Reader) Blocks() (read, total int64) {
 		total = (s.Rows-1)/s.BlockRows() + 1
 	}
 	if s.Route == Chunks {
-		total = sizes.Product(total, sizes.ChunksAcross(s.Dataset.Shape, s.Dataset.Chunk))
+		total = alloc.Product(total, alloc.ChunksAcross(s.Dataset.Shape, s.Dataset.Chunk))
 	}
 	return read, total
 }

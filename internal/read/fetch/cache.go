@@ -3,7 +3,7 @@ package fetch
 import (
 	"sync"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // chunkCache holds unfiltered chunks that neighbouring reads share, so that each
@@ -59,7 +59,7 @@ func (c *chunkCache) forget(row int64) {
 	defer c.mutex.Unlock()
 	for key, entry := range c.chunks {
 		if key.end <= row {
-			pool.Put(entry.data)
+			alloc.Put(entry.data)
 			c.bytes -= entry.size
 			delete(c.chunks, key)
 		}

@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/codec"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // task is one chunk's share of a read.
@@ -34,8 +33,8 @@ func (s *Reader) holdsWholeRows() bool { return slices.Equal(s.Dataset.Chunk[1:]
 
 func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 	shape, chunk, bounds := s.Dataset.Shape, s.Dataset.Chunk, rows.Bounds()
-	rank, across := len(shape), sizes.ChunksAcross(shape, chunk)
-	room := min(maxTasks, sizes.Product(across, rows.Len()/chunk[0]+2))
+	rank, across := len(shape), alloc.ChunksAcross(shape, chunk)
+	room := min(maxTasks, alloc.Product(across, rows.Len()/chunk[0]+2))
 	tasks, origins := make([]task, 0, room), make([]int64, 0, int(room)*rank)
 	for row := bounds.Lo; row < bounds.Hi; {
 		rows = rows[rows.Search(row):]
@@ -160,8 +159,8 @@ func (s *Reader) readInPlace(t *task) error {
 		count[axis] = min(count[axis], n-start[axis])
 	}
 	start[0], count[0] = t.rows.Bounds().Lo, t.rows.Bounds().Len()
-	box := pool.Get(int(sizes.Bytes(s.elementSize, count)))
-	defer pool.Put(box)
+	box := alloc.Get(int(alloc.Bytes(s.elementSize, count)))
+	defer alloc.Put(box)
 	if s.Dataset.Type.Variable() {
 		markForLibrary(box)
 	} else if err := s.Dataset.Read(box, start, count); err != nil {
@@ -190,8 +189,8 @@ func (s *Reader) unfilterGroup(group []*task) (err error) {
 		}
 	}()
 	first, last := group[0].extent, group[len(group)-1].extent
-	stored := pool.Get(int(last.Offset + last.Size - first.Offset))
-	defer pool.Put(stored)
+	stored := alloc.Get(int(last.Offset + last.Size - first.Offset))
+	defer alloc.Put(stored)
 	if _, err := s.Dataset.Storage().Reader.ReadAt(stored, first.Offset); err != nil {
 		return err
 	}
@@ -200,7 +199,7 @@ func (s *Reader) unfilterGroup(group []*task) (err error) {
 	for _, t := range group {
 		unfiltered, straight := t.dst, t.entry == nil && wholeRows && int64(len(t.dst)) == size
 		if !straight {
-			unfiltered = pool.Get(int(size))
+			unfiltered = alloc.Get(int(size))
 		}
 		err := codec.Unfilter(unfiltered, stored[t.extent.Offset-first.Offset:][:t.extent.Size], s.pipeline, t.extent.Skipped)
 		if err != nil {
@@ -213,7 +212,7 @@ func (s *Reader) unfilterGroup(group []*task) (err error) {
 		if t.entry != nil {
 			t.entry.data = unfiltered
 		} else {
-			pool.Put(unfiltered)
+			alloc.Put(unfiltered)
 		}
 	}
 	return nil

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // A variable-length string is stored as a descriptor: its length (4 bytes), the
@@ -47,7 +47,7 @@ func (s *Reader) NewHeap() *Heap {
 // Release frees the collections that have been read.
 func (h *Heap) Release() {
 	for _, c := range h.collections {
-		pool.Put(c.data)
+		alloc.Put(c.data)
 	}
 	clear(h.collections)
 	h.bytes = 0
@@ -129,7 +129,7 @@ func (h *Heap) collection(address uint64) (*collection, error) {
 	if h.bytes > heapCacheBytes {
 		h.Release()
 	}
-	c := &collection{data: pool.Get(int(size))}
+	c := &collection{data: alloc.Get(int(size))}
 	if _, err := h.storage.Reader.ReadAt(c.data, offset); err != nil {
 		return nil, err
 	}

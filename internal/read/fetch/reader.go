@@ -10,10 +10,9 @@ import (
 	"slices"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
-	"github.com/h5read/h5read/internal/pool"
 	"github.com/h5read/h5read/internal/read/codec"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 // Options apply to all readers of a scan.
@@ -80,9 +79,9 @@ func New(d *h5.Dataset, o Options) *Reader {
 func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Reader {
 	s := &Reader{Dataset: d, Route: route, Rows: 1, RowElements: 1, options: o, elementSize: elementSize}
 	if len(d.Shape) > 0 {
-		s.Rows, s.RowElements = d.Shape[0], sizes.Product(d.Shape[1:]...)
+		s.Rows, s.RowElements = d.Shape[0], alloc.Product(d.Shape[1:]...)
 	}
-	s.RowBytes = sizes.Product(elementSize, s.RowElements)
+	s.RowBytes = alloc.Product(elementSize, s.RowElements)
 	return s
 }
 
@@ -93,7 +92,7 @@ func newDirect(d *h5.Dataset, o Options) *Reader {
 	if !known || d.Type.Variable() && (storage.AddressSize != 8 || storage.LengthSize != 8) {
 		return nil
 	}
-	switch total := sizes.Bytes(size, d.Shape); {
+	switch total := alloc.Bytes(size, d.Shape); {
 	case d.Layout == h5.Chunked:
 		s := newSource(d, o, Chunks, size)
 		for _, filter := range d.Filters {
@@ -130,7 +129,7 @@ func (s *Reader) ChunkRows() int64 {
 	return s.Dataset.Chunk[0]
 }
 
-func (s *Reader) chunkBytes() int64 { return sizes.Bytes(s.elementSize, s.Dataset.Chunk) }
+func (s *Reader) chunkBytes() int64 { return alloc.Bytes(s.elementSize, s.Dataset.Chunk) }
 
 // Read fills dst with the rows, one after another. A variable-length type
 // needs a direct route, and gives descriptors: for strings, those of a [Heap].
@@ -172,14 +171,14 @@ func (s *Reader) readStretches(dst []byte, rows span.Set, read func([]byte, span
 			dst = dst[size:]
 			continue
 		}
-		whole := pool.Get(int(bounds.Len() * s.RowBytes))
+		whole := alloc.Get(int(bounds.Len() * s.RowBytes))
 		if err := read(whole, bounds); err != nil {
 			return err
 		}
 		for _, r := range stretch {
 			dst = dst[copy(dst, whole[(r.Lo-bounds.Lo)*s.RowBytes:(r.Hi-bounds.Lo)*s.RowBytes]):]
 		}
-		pool.Put(whole)
+		alloc.Put(whole)
 	}
 	return nil
 }

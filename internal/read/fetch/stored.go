@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // An h5.Type describes elements in memory. In a file with 8-byte addresses, each
@@ -48,7 +48,7 @@ func (s *Reader) ElementSize() int { return int(s.elementSize) }
 // Descriptors copies the string descriptor at an offset out of each element,
 // for the caller to return to the pool.
 func (s *Reader) Descriptors(elements []byte, offset int) []byte {
-	descriptors := pool.Get(len(elements) / s.ElementSize() * descriptorSize)[:0]
+	descriptors := alloc.Get(len(elements) / s.ElementSize() * descriptorSize)[:0]
 	for element := range slices.Chunk(elements, s.ElementSize()) {
 		descriptors = append(descriptors, element[offset:][:descriptorSize]...)
 	}

@@ -8,13 +8,13 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/spec"
-	"github.com/h5read/h5read/internal/typename"
 )
 
 type binder struct {
@@ -202,7 +202,7 @@ func (b *binder) vector(path, role, wanted string, share sharing, suits func(arr
 		return nil, b.env.Errorf(path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
 	}
 	if !suits(d.Type().ID()) {
-		return nil, b.env.Errorf(path, "a %s must be of %s type, but it is %s", role, wanted, typename.Of(d.Type()))
+		return nil, b.env.Errorf(path, "a %s must be of %s type, but it is %s", role, wanted, phrase.TypeName(d.Type()))
 	}
 	return d, nil
 }
@@ -238,7 +238,7 @@ func (b *binder) delta(s spec.Column) (column.Sized, error) {
 		return nil, b.env.Errorf(s.Path, "the initial value must be one element, but it is %s", describeShape(shape))
 	}
 	if !isNumber(initial.ElementType().ID()) {
-		return nil, b.env.Errorf(s.Path, "the initial value must be a number, but it is %s", typename.Of(initial.Type()))
+		return nil, b.env.Errorf(s.Path, "the initial value must be a number, but it is %s", phrase.TypeName(initial.Type()))
 	}
 	deltas, err := b.vector(s.Values.Path, "dataset of deltas", "a numeric", alone, isNumber)
 	if err != nil {

@@ -7,8 +7,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/convert"
-	"github.com/h5read/h5read/internal/sizes"
 )
 
 const longestMetadata = 1024
@@ -36,7 +36,7 @@ func (t *Table) Field(c *Column) arrow.Field {
 func shortAttribute(f *h5.File, path, name string) (string, bool) {
 	// Look before reading: one reference would have the whole file searched.
 	a, err := f.AttributeType(path, name)
-	if err != nil || a.Shape == nil || sizes.Product(a.Shape...) != 1 ||
+	if err != nil || a.Shape == nil || alloc.Product(a.Shape...) != 1 ||
 		!slices.Contains([]h5.Class{h5.Integer, h5.Float, h5.String, h5.VarString}, a.Type.Class) {
 		return "", false
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/spec"
 )
@@ -31,7 +31,7 @@ func GivenName(s spec.Column) string {
 
 func namingOf(s spec.Column, path string, isMember bool) naming {
 	n := naming{given: GivenName(s), last: s.Label}
-	if names := h5path.Names(path); len(names) > 0 {
+	if names := libhdf5.PathNames(path); len(names) > 0 {
 		n.parents, n.last = names[:len(names)-1], cmp.Or(s.Label, names[len(names)-1])
 	}
 	n.short = n.last

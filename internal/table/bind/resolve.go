@@ -9,10 +9,10 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/convert"
-	"github.com/h5read/h5read/internal/suggest"
 )
 
 // target is a dataset or a member of one, or with no dataset, a group.
@@ -29,7 +29,7 @@ func join(group, name string) string { return strings.TrimSuffix(group, "/") + "
 func (b *binder) resolve(path string) (target, error) {
 	// Only the end of a path can be members, whose names may hold slashes.
 	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '/') {
-		if d := b.datasets[h5path.Absolute(path[:end])]; d != nil {
+		if d := b.datasets[libhdf5.AbsolutePath(path[:end])]; d != nil {
 			return b.member(path, d, afterDataset(path, end, d.Type))
 		}
 	}
@@ -47,7 +47,7 @@ func (b *binder) resolve(path string) (target, error) {
 			if err != nil {
 				return target{}, err
 			}
-			b.datasets[h5path.Absolute(path[:end])] = d
+			b.datasets[libhdf5.AbsolutePath(path[:end])] = d
 			return b.member(path, d, afterDataset(path, end, d.Type))
 		case missing != nil:
 			return b.resolveLegacy(path)
@@ -99,7 +99,7 @@ func (b *binder) member(path string, d *h5.Dataset, rest string) (target, error)
 			for _, m := range t.Members {
 				names = append(names, m.Name)
 			}
-			hint := suggest.Hint(name, names)
+			hint := phrase.Hint(name, names)
 			if hint == "" {
 				hint = "; its members are " + abridge(names)
 			}
@@ -127,7 +127,7 @@ func NotFound(f *h5.File, path string) error {
 	var paths []string
 	seen := map[uint64]bool{}
 	// Start where the path goes astray, in case the file is too large to list.
-	names := h5path.Names(path)
+	names := libhdf5.PathNames(path)
 	groups := []string{strings.Join(names[:max(len(names)-1, 0)], "/"), ""}
 	for ; len(groups) > 0 && len(paths) < mostPaths; groups = groups[1:] {
 		object, err := f.Stat(groups[0])
@@ -143,7 +143,7 @@ func NotFound(f *h5.File, path string) error {
 			}
 		}
 	}
-	hint := suggest.Hint(strings.Join(names, "/"), paths)
+	hint := phrase.Hint(strings.Join(names, "/"), paths)
 	if hint == "" {
 		hint = "; h5read ls lists what the file holds"
 	}

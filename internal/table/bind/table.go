@@ -14,9 +14,9 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
-	"github.com/h5read/h5read/internal/suggest"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -97,7 +97,7 @@ func (t *Table) Find(name string) (int, error) {
 	if i, found := t.places[name]; found {
 		return i, nil
 	}
-	hint := cmp.Or(suggest.Hint(name, t.Names()), "; the columns are "+abridge(t.Names()))
+	hint := cmp.Or(phrase.Hint(name, t.Names()), "; the columns are "+abridge(t.Names()))
 	return 0, t.binder.env.Errorf("", "there is no column %q%s", name, hint)
 }
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/h5read/h5read/internal/printable"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/rse"
@@ -38,7 +38,7 @@ func outline(name string, entries []Entry) []line {
 		}
 	}
 	top := root.line()
-	top.name = printable.Escape(name)
+	top.name = phrase.Escape(name)
 	return root.appendMembers([]line{top}, "")
 }
 
@@ -61,7 +61,7 @@ func (t *twig) appendMembers(lines []line, trunk string) []line {
 		}
 	}
 	for _, hint := range hints {
-		add(line{name: printable.Escape(hint)})
+		add(line{name: phrase.Escape(hint)})
 	}
 	return lines
 }
@@ -73,7 +73,7 @@ var targetWords = map[Kind]string{
 }
 
 func (t *twig) line() line {
-	l := line{name: printable.Escape(t.name)}
+	l := line{name: phrase.Escape(t.name)}
 	if t.Kind == Group {
 		l.name += "/"
 	}
@@ -84,7 +84,7 @@ func (t *twig) line() line {
 	case t.Kind == Datatype:
 		remarks = append(remarks, "datatype "+t.Type)
 	case t.Type != "":
-		l.typeName, l.shape = printable.Escape(t.Type), shapeText(t.Shape)
+		l.typeName, l.shape = phrase.Escape(t.Type), shapeText(t.Shape)
 	}
 	if t.Chunks != nil {
 		remarks = append(remarks, "chunks "+shapeText(t.Chunks))
@@ -95,7 +95,7 @@ func (t *twig) line() line {
 	if t.Target != "" {
 		remarks = append(remarks, targetWords[t.Kind]+t.Target)
 	}
-	l.remarks = printable.Escape(strings.Join(remarks, gap))
+	l.remarks = phrase.Escape(strings.Join(remarks, gap))
 	return l
 }
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/convert"
-	"github.com/h5read/h5read/internal/typename"
 )
 
 // typeName names the Arrow type of an array of elements, followed in brackets
@@ -21,7 +21,7 @@ func typeName(element *h5.Type, dims []int64) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	name := typename.Of(shape.Type())
+	name := phrase.TypeName(shape.Type())
 	if notes := storageNotes(nil, element, false); len(notes) > 0 {
 		name += " (" + strings.Join(notes, ", ") + ")"
 	}

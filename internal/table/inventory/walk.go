@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/h5path"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/convert"
 )
 
@@ -46,7 +46,7 @@ func walk(f *h5.File, path string, visit func(node)) error {
 	}
 	w := walker{f, visit, map[uint64]*place{}}
 	start := ""
-	for _, name := range h5path.Names(path) {
+	for _, name := range libhdf5.PathNames(path) {
 		w.pass(start, name)
 		start += "/" + name
 	}

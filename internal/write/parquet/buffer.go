@@ -1,6 +1,6 @@
 package parquet
 
-import "github.com/h5read/h5read/internal/pool"
+import "github.com/h5read/h5read/internal/alloc"
 
 // A buffer is a growing run of pooled bytes.
 type buffer []byte
@@ -8,7 +8,7 @@ type buffer []byte
 // reserve makes room for n more bytes.
 func (b *buffer) reserve(n int) {
 	if n > cap(*b)-len(*b) {
-		grown := pool.Get(max(len(*b)+n, 2*cap(*b)))
+		grown := alloc.Get(max(len(*b)+n, 2*cap(*b)))
 		size := copy(grown, *b)
 		b.release()
 		*b = grown[:size]
@@ -39,7 +39,7 @@ func (b *buffer) repeat(value byte, n int) {
 
 func (b *buffer) release() {
 	if cap(*b) > 0 {
-		pool.Put(*b)
+		alloc.Put(*b)
 	}
 	*b = nil
 }

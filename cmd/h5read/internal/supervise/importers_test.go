@@ -12,6 +12,6 @@ func TestThePublicPackagesDoNotLinkThisOne(t *testing.T) {
 	const module = "github.com/h5read/h5read/"
 	deps, err := exec.Command("go", "list", "-deps", module+"arrowout", module+"h5", module+"rse").Output()
 	require.NoError(t, err)
-	require.Contains(t, string(deps), module+"internal/libcall")
+	require.Contains(t, string(deps), module+"internal/libhdf5")
 	require.NotContains(t, string(deps), module+"cmd/h5read/internal/supervise")
 }

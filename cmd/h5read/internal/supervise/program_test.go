@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/h5read/h5read/cmd/h5read/internal/supervise/testdata/faults"
-	"github.com/h5read/h5read/internal/libcall"
+	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 const programVariable = "SUPERVISE_TEST_PROGRAM"
@@ -42,8 +42,8 @@ func program(stderr *os.File) int {
 func perform(step string) {
 	switch step {
 	case "call":
-		libcall.Begin("an earlier file with a longer name")
-		libcall.Begin("bad\x1b.h5")
+		libhdf5.BeginCall("an earlier file with a longer name")
+		libhdf5.BeginCall("bad\x1b.h5")
 	case "panic":
 		panic("boom")
 	case "exhaust":
@@ -51,7 +51,7 @@ func perform(step string) {
 		fmt.Println(len(fmt.Sprint(cap(make([]byte, 1<<38+len(step))))))
 	case "hog":
 		LimitCallMemory(1 << 20)
-		libcall.Credit(1 << 40)
+		libhdf5.CreditCall(1 << 40)
 		for range 500 {
 			faults.ByName["leak-1MiB"]()
 			time.Sleep(5 * time.Millisecond)

@@ -29,7 +29,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/h5read/h5read/internal/pool"
+	"github.com/h5read/h5read/internal/alloc"
 )
 
 // The ways in which a stream can fail.
@@ -77,10 +77,10 @@ func Inflate(dst, src []byte) (int, error) {
 	}
 	defer inflaters.Put(z)
 	if len(src) <= maxPadded {
-		padded := pool.Get(len(src) + padding)
+		padded := alloc.Get(len(src) + padding)
 		clear(padded[copy(padded, src):])
 		n := z.inflate(dst, padded, padding)
-		pool.Put(padded)
+		alloc.Put(padded)
 		if n >= 0 {
 			return n, nil
 		}

@@ -1,5 +1,5 @@
 //go:build !linux
 
-package pool
+package alloc
 
 func avoidFaults([]byte) {}

@@ -1,4 +1,4 @@
-package typename
+package phrase
 
 import (
 	"testing"
@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestOf(t *testing.T) {
+func TestTypeName(t *testing.T) {
 	text, number := arrow.BinaryTypes.String, arrow.PrimitiveTypes.Float32
 	dictionary := &arrow.DictionaryType{IndexType: arrow.PrimitiveTypes.Int32, ValueType: text}
 	for want, dataType := range map[string]arrow.DataType{
@@ -21,6 +21,6 @@ func TestOf(t *testing.T) {
 			arrow.Field{Name: "x", Type: number}, arrow.Field{Name: "y", Type: arrow.ListOf(text)}),
 		"run_end_encoded<dictionary<utf8>>": arrow.RunEndEncodedOf(arrow.PrimitiveTypes.Int32, dictionary),
 	} {
-		assert.Equal(t, want, Of(dataType))
+		assert.Equal(t, want, TypeName(dataType))
 	}
 }

@@ -1,6 +1,4 @@
-// Package pool recycles byte buffers, so that a scan neither clears nor
-// collects the memory that it is about to fill.
-package pool
+package alloc
 
 import (
 	"math/bits"

@@ -1,5 +1,4 @@
-// Package printable makes text from a file safe to show on a terminal.
-package printable
+package phrase
 
 import (
 	"fmt"

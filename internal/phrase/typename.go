@@ -1,5 +1,4 @@
-// Package typename gives Arrow types the names that users see.
-package typename
+package phrase
 
 import (
 	"fmt"
@@ -8,14 +7,14 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 )
 
-// Of returns a short name such as int64, list<utf8>, float32[2][3] (outer
+// TypeName returns a short name such as int64, list<utf8>, float32[2][3] (outer
 // dimension first) or struct<x: int8>. Member names are not escaped.
-func Of(t arrow.DataType) string {
+func TypeName(t arrow.DataType) string {
 	switch t := t.(type) {
 	case *arrow.FixedSizeBinaryType:
 		return fmt.Sprintf("binary(%d)", t.ByteWidth)
 	case *arrow.ListType:
-		return "list<" + Of(t.Elem()) + ">"
+		return "list<" + TypeName(t.Elem()) + ">"
 	case *arrow.FixedSizeListType:
 		var element arrow.DataType = t
 		var sizes strings.Builder
@@ -23,17 +22,17 @@ func Of(t arrow.DataType) string {
 			fmt.Fprintf(&sizes, "[%d]", list.Len())
 			element = list.Elem()
 		}
-		return Of(element) + sizes.String()
+		return TypeName(element) + sizes.String()
 	case *arrow.StructType:
 		members := make([]string, t.NumFields())
 		for i, field := range t.Fields() {
-			members[i] = field.Name + ": " + Of(field.Type)
+			members[i] = field.Name + ": " + TypeName(field.Type)
 		}
 		return "struct<" + strings.Join(members, ", ") + ">"
 	case *arrow.DictionaryType:
-		return "dictionary<" + Of(t.ValueType) + ">"
+		return "dictionary<" + TypeName(t.ValueType) + ">"
 	case *arrow.RunEndEncodedType:
-		return "run_end_encoded<" + Of(t.Encoded()) + ">"
+		return "run_end_encoded<" + TypeName(t.Encoded()) + ">"
 	}
 	return fmt.Sprint(t)
 }

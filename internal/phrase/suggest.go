@@ -1,5 +1,4 @@
-// Package suggest finds the names that a mistyped name may have meant.
-package suggest
+package phrase
 
 import (
 	"cmp"

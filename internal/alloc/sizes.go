@@ -1,6 +1,4 @@
-// Package sizes is arithmetic on the sizes that a file declares, which may be
-// far too large to multiply.
-package sizes
+package alloc
 
 import (
 	"math"
