@@ -30,6 +30,13 @@ type Query struct {
 	// Columns come out in this order.
 	Columns []Column
 
+	// Decode applies what each dataset's attributes say of its values: fills,
+	// scales, epochs, MATLAB's classes. Without it values come out as stored,
+	// with a warning for each column that it would change.
+	Decode bool
+	// KeepStored gives stored values without that warning. It excludes Decode.
+	KeepStored bool
+
 	// Where keeps the rows for which an SQL-like condition is true.
 	Where string
 	// Select names the columns to output, in order. The others are read only
@@ -135,7 +142,7 @@ func (q Query) config() (c scan.Config, err error) {
 		return c, invalid{err}
 	}
 	c = scan.Config{
-		Request:   bind.Request{Deleted: q.Deleted, Missing: maps.Clone(q.Missing)},
+		Request:   bind.Request{Deleted: q.Deleted, Missing: maps.Clone(q.Missing), Decode: q.Decode, KeepStored: q.KeepStored},
 		Select:    slices.Clone(q.Select),
 		Rows:      span.Range{Hi: math.MaxInt64},
 		Limit:     cmp.Or(q.Limit, math.MaxInt64),
@@ -207,6 +214,8 @@ func (q Query) check() error {
 		return fmt.Errorf("the rows %d:%d must start at 0 or later, and not end before they start", q.Rows.Start, q.Rows.End)
 	case q.Shard != Shard{} && (q.Shard.Index < 0 || q.Shard.Index >= q.Shard.Count):
 		return fmt.Errorf("there is no shard %d/%d: shards count from 0 to one below their number", q.Shard.Index, q.Shard.Count)
+	case q.Decode && q.KeepStored:
+		return errors.New("give Decode or KeepStored, not both")
 	case q.Encoding < Expand || q.Encoding > Auto:
 		return fmt.Errorf("unknown encoding %d", q.Encoding)
 	}

@@ -58,6 +58,7 @@ func (a *app) readCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.columns.register(flags)
+	flags.BoolVar(&f.query.Decode, "decode", false, "apply fills, scales, epochs and MATLAB classes; =false silences the warning")
 	f.registerRows(flags)
 	a.output.register(flags)
 	flags.Var(setter{"HOW", func(text string) (err error) {
@@ -142,6 +143,7 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 		}
 		return a.list(sources, "/")
 	}
+	q.KeepStored = cmd.Flags().Changed("decode") && !q.Decode
 	limited := cmd.Flags().Changed("limit")
 	if limited && q.Limit == 0 {
 		q.Rows = &arrowout.Range{}

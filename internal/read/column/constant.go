@@ -11,14 +11,14 @@ import (
 // Constant is one value on every row: a single run that never ends.
 type Constant struct {
 	expansion
-	scalar *Dataset
+	scalar Sized
 }
 
 var oneRun, _ = rse.New(rse.Starts, []int{0}, 1, rse.Options{})
 
 // NewScalar returns the constant that a scalar dataset holds.
-func NewScalar(env *Env, scalar *Dataset) *Constant {
-	return &Constant{expansion{env: env, name: scalar.Path, valueType: scalar.Type(), runs: oneRun}, scalar}
+func NewScalar(env *Env, name string, scalar Sized) *Constant {
+	return &Constant{expansion{env: env, name: name, valueType: scalar.Type(), runs: oneRun}, scalar}
 }
 
 // NewConstant takes over an array of one row.

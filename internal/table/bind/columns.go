@@ -21,6 +21,7 @@ type binder struct {
 	file     *h5.File
 	env      *column.Env
 	options  fetch.Options
+	decoding decoding
 	datasets map[string]*h5.Dataset
 	// shared are the readers that are read in step with the table's rows.
 	shared map[*h5.Dataset]*fetch.Reader
@@ -132,11 +133,11 @@ func (b *binder) column(s spec.Column) (column.Column, error) {
 		case found.dataset.Shape == nil:
 			return column.NewConstant(b.env, s.Path, arrays.Nulls(1)), nil
 		case len(found.dataset.Shape) == 0:
-			scalar, err := b.dataset(s, alone)
+			scalar, err := b.values(s, alone)
 			if err != nil {
 				return nil, err
 			}
-			return column.NewScalar(b.env, scalar), nil
+			return column.NewScalar(b.env, s.Path, scalar), nil
 		}
 	}
 	return b.sized(s, inStep)
@@ -169,7 +170,7 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	if len(d.Reader.Dataset.Shape) == 0 {
 		return nil, b.env.Errorf(s.Path, "the values of a pair need a first dimension, but it is a scalar")
 	}
-	return d, nil
+	return b.decode(d, s)
 }
 
 func (b *binder) dataset(s spec.Column, share sharing) (*column.Dataset, error) {

@@ -27,6 +27,8 @@ type Request struct {
 	Deleted string
 	// Missing has, by column name, the mask of its nulls.
 	Missing map[string]string
+	// Decode applies what attributes say of values. KeepStored says that not to is meant.
+	Decode, KeepStored bool
 }
 
 // Column is a column of a table.
@@ -59,7 +61,7 @@ type Table struct {
 
 // Bind resolves a request. The table needs the file until it is released.
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
-	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
+	b := &binder{file: f, env: env, options: o, decoding: decoding{apply: r.Decode, quiet: r.KeepStored}, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
 	t := &Table{binder: b, metadata: map[string]arrow.Metadata{}, places: map[string]int{}, rows: -1}
 	for _, s := range r.Columns {
 		columns, err := b.spread(s)
