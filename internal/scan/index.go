@@ -20,7 +20,7 @@ import (
 func indexable(c *bind.Column) error {
 	d, ok := c.Column.(*column.Dataset)
 	switch {
-	case !ok || c.Spec.Element != nil || c.Spec.NumpyType != "":
+	case !ok || c.Spec.Element != nil || c.Spec.NumpyType != "" || c.Spec.Recipe != nil:
 		return errors.New("only a regular column can be indexed; constants and run columns need no index")
 	case !zonemap.Indexable(c.Type()) || d.Reader.Dataset.Type.Class == h5.Reference:
 		return errors.New("only numbers and text can be indexed, but it is " + phrase.TypeName(c.Type()))

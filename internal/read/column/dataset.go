@@ -21,7 +21,7 @@ import (
 type Part struct {
 	// Member is a path of names into nested compounds, all of which exist.
 	Member []string
-	// Element picks one place in each row of a 2-D dataset.
+	// Element picks one place in each row of a 2-D dataset, or in each array of a 1-D one.
 	Element *int
 	// NumpyType is for convert.NewAs.
 	NumpyType string
@@ -35,6 +35,8 @@ type Dataset struct {
 
 	env       *Env
 	member    []string
+	element   *h5.Type
+	dims      []int64
 	context   convert.Context
 	converter *convert.Converter
 	shape     convert.Shape
@@ -62,12 +64,15 @@ func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Datase
 	}
 	d.context = convert.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
 	dims := reader.Dataset.Shape[min(1, len(reader.Dataset.Shape)):]
-	if part.Element != nil {
+	if at := part.Element; at != nil && len(dims) == 0 && len(t.Dims) == 1 && *at < t.Dims[0] && !d.variable {
+		t, d.offset = t.Base, d.offset+*at*t.Base.Size
+	} else if at != nil {
 		if len(dims) != 1 || int64(*part.Element) >= dims[0] || d.variable {
 			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", reader.Dataset.Shape, *part.Element)
 		}
 		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(reader.RowBytes), nil
 	}
+	d.element, d.dims = t, dims
 	var err error
 	if part.NumpyType != "" {
 		d.converter, err = convert.NewAs(t, part.NumpyType)
@@ -81,6 +86,15 @@ func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Datase
 		return nil, env.Blame(path, err)
 	}
 	return d, nil
+}
+
+// ConvertedBy returns the same column with its elements converted in another way.
+func (d *Dataset) ConvertedBy(choose func(*h5.Type) (*convert.Converter, error)) (_ *Dataset, err error) {
+	other := *d
+	if other.converter, err = choose(d.element); err == nil {
+		other.shape, err = convert.NewShape(other.converter.Type, d.dims)
+	}
+	return &other, d.env.Blame(d.Path, err)
 }
 
 func offsetOf(reader *fetch.Reader, path []string) (offset int) {

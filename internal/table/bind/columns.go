@@ -47,7 +47,7 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 		}
 		switch d := found.dataset; {
 		case d == nil:
-			table, err := convention.Of(b.file, found.group)
+			table, err := convention.Of(b.file, found.group, b.env.MaxMemory)
 			if err != nil {
 				return nil, b.env.Blame(s.Path, err)
 			}
@@ -129,7 +129,7 @@ func (b *binder) column(s spec.Column) (column.Column, error) {
 		switch {
 		case err != nil:
 			return nil, err
-		case found.dataset == nil:
+		case found.dataset == nil || s.Recipe != nil:
 		case found.dataset.Shape == nil:
 			return column.NewConstant(b.env, s.Path, arrays.Nulls(1)), nil
 		case len(found.dataset.Shape) == 0:
@@ -150,7 +150,7 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 		return b.delta(s)
 	case spec.Dict, spec.List:
 		role := map[spec.Kind]string{spec.Dict: "dataset of codes", spec.List: "dataset of list ends"}[s.Kind]
-		index, err := b.index(s.Path, role, share && s.Kind == spec.Dict)
+		index, err := b.vector(spec.Column{Path: s.Path, Element: s.Element}, role, "an integer", share && s.Kind == spec.Dict, arrow.IsInteger)
 		if err != nil {
 			return nil, err
 		}
@@ -166,6 +166,9 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	d, err := b.dataset(s, share)
 	if err != nil {
 		return nil, err
+	}
+	if s.Recipe != nil {
+		return s.Recipe.Make(b.env, d)
 	}
 	if len(d.Reader.Dataset.Shape) == 0 {
 		return nil, b.env.Errorf(s.Path, "the values of a pair need a first dimension, but it is a scalar")
@@ -194,16 +197,16 @@ func (b *binder) dataset(s spec.Column, share sharing) (*column.Dataset, error) 
 }
 
 // vector binds a 1-D dataset whose type passes a test.
-func (b *binder) vector(path, role, wanted string, share sharing, suits func(arrow.Type) bool) (*column.Dataset, error) {
-	d, err := b.dataset(spec.Column{Path: path}, share)
+func (b *binder) vector(s spec.Column, role, wanted string, share sharing, suits func(arrow.Type) bool) (*column.Dataset, error) {
+	d, err := b.dataset(s, share)
 	if err != nil {
 		return nil, err
 	}
 	if shape := d.Reader.Dataset.Shape; len(shape) != 1 {
-		return nil, b.env.Errorf(path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
+		return nil, b.env.Errorf(s.Path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
 	}
 	if !suits(d.Type().ID()) {
-		return nil, b.env.Errorf(path, "a %s must be of %s type, but it is %s", role, wanted, phrase.TypeName(d.Type()))
+		return nil, b.env.Errorf(s.Path, "a %s must be of %s type, but it is %s", role, wanted, phrase.TypeName(d.Type()))
 	}
 	return d, nil
 }
@@ -216,11 +219,11 @@ func describeShape(shape []int64) string {
 }
 
 func (b *binder) index(path, role string, share sharing) (*column.Dataset, error) {
-	return b.vector(path, role, "an integer", share, arrow.IsInteger)
+	return b.vector(spec.Column{Path: path}, role, "an integer", share, arrow.IsInteger)
 }
 
 func (b *binder) mask(path string) (*column.Dataset, error) {
-	d, err := b.vector(path, "mask", "a boolean or integer", inStep, func(t arrow.Type) bool { return t == arrow.BOOL || arrow.IsInteger(t) })
+	d, err := b.vector(spec.Column{Path: path}, "mask", "a boolean or integer", inStep, func(t arrow.Type) bool { return t == arrow.BOOL || arrow.IsInteger(t) })
 	if err != nil || d.Type().ID() == arrow.BOOL {
 		return d, err
 	}
@@ -241,7 +244,7 @@ func (b *binder) delta(s spec.Column) (column.Sized, error) {
 	if !isNumber(initial.ElementType().ID()) {
 		return nil, b.env.Errorf(s.Path, "the initial value must be a number, but it is %s", phrase.TypeName(initial.Type()))
 	}
-	deltas, err := b.vector(s.Values.Path, "dataset of deltas", "a numeric", alone, isNumber)
+	deltas, err := b.vector(spec.Column{Path: s.Values.Path}, "dataset of deltas", "a numeric", alone, isNumber)
 	if err != nil {
 		return nil, err
 	}

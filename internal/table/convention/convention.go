@@ -35,8 +35,10 @@ var conventions = []rule{
 }
 
 // Of returns the table of a group. Its errors are of type [*h5.Error].
-func Of(f *h5.File, path string) (Table, error) {
+// maxMemory bounds each thing that has to be read whole to know the table.
+func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
 	g := newGroup(f, path)
+	g.maxMemory = maxMemory
 	name, build := g.convention()
 	columns, err := build(g)
 	if err != nil {

@@ -146,7 +146,7 @@ func TestSpecs(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			table, err := convention.Of(f, group)
+			table, err := convention.Of(f, group, 1<<20)
 			require.NoError(t, err)
 			var specs []string
 			for _, column := range table.Columns {
@@ -189,7 +189,7 @@ func TestRefusals(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			_, err := convention.Of(f, group)
+			_, err := convention.Of(f, group, 1<<20)
 			var located *h5.Error
 			require.ErrorAs(t, err, &located)
 			assert.Contains(t, located.Path, group)

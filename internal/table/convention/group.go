@@ -18,6 +18,7 @@ type group struct {
 	// each convention's mark.
 	attributes []string
 	warnings   []string
+	maxMemory  int64
 }
 
 func newGroup(f *h5.File, path string) *group {

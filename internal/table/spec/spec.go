@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/rse"
 )
 
@@ -56,6 +57,14 @@ type Column struct {
 	// NumpyType reads a dataset's bytes as "bool", or as a time such as
 	// "M8[ns]" or "m8[us]".
 	NumpyType string
+	// Recipe, if not nil, makes the column out of the dataset.
+	Recipe *Recipe
+}
+
+// Recipe makes a column that is more than stored values: computed times, say,
+// or unpickled text.
+type Recipe struct {
+	Make func(env *column.Env, stored *column.Dataset) (column.Sized, error)
 }
 
 // Pair returns a column made of two datasets.
