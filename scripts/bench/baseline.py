@@ -5,20 +5,19 @@ scan    read the columns with h5py, expand runs with numpy.repeat, sum each colu
 filter  the same, over the rows where state == 42
 csv     write the table with pandas
 
-Prints one JSON object: the seconds taken (imports left out), the rows, and one
+It runs once for each line of input (see warm.py), and answers with the rows and one
 checksum a column. A checksum is the wrapping 64-bit sum of the values' bit
 patterns, or of the byte lengths for text, so every value has to be read.
 """
 
-import json
 import sys
-import time
 from typing import Any
 
 import h5py
 import hdf5plugin  # noqa: F401  (registers the filters)
 import numpy as np
 import pandas as pd
+from warm import serve
 
 
 def read(f: h5py.File) -> dict[str, Any]:
@@ -43,8 +42,7 @@ def checksum(column: Any) -> int:
     return int(column.view(f"u{column.itemsize}").sum(dtype="u8"))
 
 
-def main(job: str, path: str, output: str | None = None) -> None:
-    began = time.perf_counter()
+def main(job: str, path: str, output: str | None = None) -> dict[str, object]:
     with h5py.File(path) as f:
         table = read(f)
     if job == "filter":
@@ -54,10 +52,10 @@ def main(job: str, path: str, output: str | None = None) -> None:
         pd.DataFrame(table).to_csv(output, index=False)
     sums = [checksum(column) for column in table.values()]
     rows = len(next(iter(table.values())))
-    print(json.dumps({"seconds": time.perf_counter() - began, "rows": rows, "sums": sums}))
+    return {"rows": rows, "sums": sums}
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 3 or sys.argv[1] not in ("scan", "filter", "csv"):
         sys.exit(__doc__)
-    main(*sys.argv[1:])
+    serve(lambda: main(*sys.argv[1:]))

@@ -2,26 +2,43 @@
 
 from collections.abc import Sequence
 from html import escape
+from math import log2
 
-LEFT, BARS, ROW, TOP = 150, 480, 24, 40
+LEFT, BARS, ROW, TOP = 120, 520, 20, 56
+FASTER, SLOWER = "#7aa6d6", "#d68a7a"
 
 
 def draw(rows: Sequence[tuple[str, float, float]]) -> str:
-    """Each row is a name, its ratio and its target."""
-    scale = BARS / max(max(ratio, target) for _, ratio, target in rows)
-    width, height = LEFT + BARS + 60, TOP + ROW * len(rows) + 10
+    """Each row is a name, its ratio and its target. The worst comes first.
+
+    The scale is logarithmic, so that half as fast shows as plainly as twice as fast.
+    """
+    powers = [0, *(log2(value) for _, *values in rows for value in values)]
+    low, high = min(powers) - 0.1, max(powers)
+
+    def x(ratio: float) -> int:
+        return round(LEFT + BARS * (log2(ratio) - low) / (high - low))
+
+    width, height, even = LEFT + BARS + 50, TOP + ROW * len(rows) + 8, x(1)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
         ' font-family="sans-serif" font-size="13">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
-        f'<text x="{LEFT}" y="22">Times as fast as h5py + NumPy (the mark is the target)</text>',
+        f'<text x="{LEFT}" y="20">Times as fast as h5py (csv: pandas).'
+        " The mark is the target.</text>",
     ]
-    for i, (name, ratio, target) in enumerate(rows):
-        y, end, mark = TOP + i * ROW, LEFT + ratio * scale, LEFT + target * scale
+    for tick in (2**power for power in range(int(low), int(high) + 1)):
         parts += [
-            f'<text x="{LEFT - 8}" y="{y + 13}" text-anchor="end">{escape(name)}</text>',
-            f'<rect x="{LEFT}" y="{y}" width="{end - LEFT:.0f}" height="17" fill="#7aa6d6"/>',
-            f'<rect x="{mark:.0f}" y="{y - 2}" width="2" height="21"/>',
-            f'<text x="{max(end, mark) + 6:.0f}" y="{y + 13}">{ratio:.1f}</text>',
+            f'<text x="{x(tick)}" y="{TOP - 12}" text-anchor="middle" fill="#666">{tick:g}</text>',
+            f'<path d="M{x(tick)} {TOP - 8}V{height}" stroke="{"#666" if tick == 1 else "#ddd"}"/>',
+        ]
+    for i, (name, ratio, target) in enumerate(sorted(rows, key=lambda row: row[1])):
+        y, end, mark = TOP + i * ROW, x(ratio), x(target)
+        parts += [
+            f'<text x="{LEFT - 8}" y="{y + 12}" text-anchor="end">{escape(name)}</text>',
+            f'<rect x="{min(even, end)}" y="{y}" width="{abs(end - even)}" height="14"'
+            f' fill="{FASTER if ratio >= 1 else SLOWER}"/>',
+            f'<rect x="{mark}" y="{y - 2}" width="2" height="18"/>',
+            f'<text x="{max(end, mark, even) + 6}" y="{y + 12}">{ratio:.1f}</text>',
         ]
     return "\n".join([*parts, "</svg>", ""])

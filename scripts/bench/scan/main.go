@@ -32,18 +32,23 @@ func main() {
 	flag.StringVar(&q.Where, "where", "", "condition")
 	flag.IntVar(&q.Threads, "threads", 0, "threads")
 	profile := flag.String("profile", "", "write a CPU profile of 20 scans to this file")
-	warm := flag.Bool("warm", false, "time a scan that follows others in this process")
+	untimed := flag.Int("untimed", 1, "scans that precede the timed one")
+	bare := flag.Bool("bare", false, "only copy the file's bytes out of the page cache")
 	flag.Parse()
 	q.Files, q.Columns = flag.Args(), columnsOf(flag.Arg(0))
 	h5.LibraryVersion() // start libhdf5, which the baseline does in an import that it does not time
 	if *profile != "" {
 		check(writeProfile(*profile, q))
 	}
-	for i := 0; *warm && i < 3; i++ {
-		_, err := scan(q)
+	job := scan
+	if *bare {
+		job = copyBytes
+	}
+	for range *untimed {
+		_, err := job(q)
 		check(err)
 	}
-	result, err := scan(q)
+	result, err := job(q)
 	check(err)
 	check(json.NewEncoder(os.Stdout).Encode(result))
 }

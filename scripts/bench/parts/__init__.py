@@ -1,0 +1,9 @@
+"""The parts of the benchmark. Each is a module whose JOBS maps names to functions of a Bench."""
+
+PARTS = [
+    "tables",
+    "shapes",
+    "bounds",
+    "latency",
+    "growth",
+]
