@@ -2,6 +2,7 @@ package arrowout
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -84,6 +85,10 @@ type Query struct {
 	// Progress is told, often, the rows so far and the share of the work that
 	// is done, from 0 to 1.
 	Progress func(rows int64, done float64)
+	// Spell names an option in messages as your own users would type it. It is
+	// given the command's word ("--decode", "lenient", "h5read ls"), and may
+	// return "" to keep that. The default gives this package's names.
+	Spell func(word string) string
 	// Explain is told how each column was read, when the reader is released.
 	Explain func([]ColumnReport)
 }
@@ -137,7 +142,7 @@ const (
 	mostThreads      = 1024
 )
 
-func (q Query) config() (c scan.Config, err error) {
+func (q Query) config(ctx context.Context) (c scan.Config, err error) {
 	if err := q.check(); err != nil {
 		return c, invalid{err}
 	}
@@ -152,19 +157,13 @@ func (q Query) config() (c scan.Config, err error) {
 		BatchRows: min(cmp.Or(q.BatchRows, defaultBatchRows), mostBatchRows),
 		Threads:   min(cmp.Or(q.Threads, runtime.GOMAXPROCS(0)), mostThreads),
 		Hyperslab: q.Hyperslab,
-		File: h5.Options{
-			AllowExternal: q.AllowExternal, SWMR: q.SWMR, NoLock: q.NoLock,
-			MaxMemory: cmp.Or(q.MaxMemory, h5.DefaultMaxMemory),
-		},
-		Memory:   q.Allocator,
-		Warn:     q.Warn,
-		Progress: q.Progress,
+		File:      q.fileOptions(),
+		Memory:    q.Allocator,
+		Warn:      q.warner(),
+		Progress:  q.Progress,
 	}
 	if c.Memory == nil {
 		c.Memory = arrays.Pooled{}
-	}
-	if c.Warn == nil {
-		c.Warn = func(string) {}
 	}
 	if q.Rows != nil {
 		c.Rows = span.Range{Lo: q.Rows.Start, Hi: q.Rows.End}
@@ -177,7 +176,7 @@ func (q Query) config() (c scan.Config, err error) {
 			return c, invalid{fmt.Errorf("--where: %w", err)}
 		}
 	}
-	if c.Sources, err = q.inputs(); err != nil {
+	if c.Sources, err = q.sources(ctx); err != nil {
 		return c, err
 	}
 	if q.Threads == 0 && slices.ContainsFunc(c.Sources, func(in origin.Source) bool { return in.Remote }) {
@@ -186,30 +185,47 @@ func (q Query) config() (c scan.Config, err error) {
 	return c, nil
 }
 
-func (q Query) inputs() (all []origin.Source, err error) {
+func (q Query) fileOptions() h5.Options {
+	return h5.Options{
+		AllowExternal: q.AllowExternal, SWMR: q.SWMR, NoLock: q.NoLock,
+		MaxMemory: cmp.Or(q.MaxMemory, h5.DefaultMaxMemory),
+	}
+}
+
+func (q Query) sources(ctx context.Context) (all []origin.Source, err error) {
 	for _, path := range q.Files {
 		all = append(all, origin.Path(path))
 	}
 	for _, source := range q.Sources {
-		inputs, err := source.inputs()
+		found, err := origin.Finder(source).Find(ctx)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, inputs...)
+		all = append(all, found...)
 	}
 	return all, nil
 }
 
-func (q Query) check() error {
+func (q Query) checkSources() error {
 	switch {
 	case len(q.Files)+len(q.Sources) == 0:
 		return errors.New("the query has no files")
-	case slices.ContainsFunc(q.Sources, func(s Source) bool { return s.inputs == nil }):
+	case slices.ContainsFunc(q.Sources, func(s Source) bool { return origin.Finder(s).IsZero() }):
 		return errors.New("the query has an empty Source")
+	case q.MaxMemory < 0:
+		return errors.New("--max-memory may not be negative")
+	}
+	return nil
+}
+
+func (q Query) check() error {
+	switch err := q.checkSources(); {
+	case err != nil:
+		return err
 	case len(q.Columns) == 0:
 		return errors.New("the query has no columns")
-	case q.Limit < 0 || q.BatchRows < 0 || q.Threads < 0 || q.MaxMemory < 0:
-		return errors.New("none of Limit, BatchRows, Threads and MaxMemory may be negative")
+	case q.Limit < 0 || q.BatchRows < 0 || q.Threads < 0:
+		return errors.New("none of --limit, --batch-rows and --threads may be negative")
 	case q.Rows != nil && (q.Rows.Start < 0 || q.Rows.End < q.Rows.Start):
 		return fmt.Errorf("the rows %d:%d must start at 0 or later, and not end before they start", q.Rows.Start, q.Rows.End)
 	case q.Shard != Shard{} && (q.Shard.Index < 0 || q.Shard.Index >= q.Shard.Count):

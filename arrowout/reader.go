@@ -31,6 +31,7 @@ type Reader struct {
 	users   atomic.Int64
 	err     error
 	explain func([]ColumnReport)
+	spell   spelling
 
 	// mutex guards record against a Release during Next.
 	mutex  sync.Mutex
@@ -40,15 +41,16 @@ type Reader struct {
 var _ array.RecordReader = (*Reader)(nil)
 
 func open(ctx context.Context, q Query, goal scan.Goal) (*Reader, error) {
-	config, err := q.config()
+	spell := spelling(q.Spell)
+	config, err := q.config(ctx)
 	if err != nil {
-		return nil, err
+		return nil, spell.error(err)
 	}
 	s, err := scan.Open(ctx, config, goal)
 	if err != nil {
-		return nil, err
+		return nil, spell.error(err)
 	}
-	r := &Reader{scan: s, explain: q.Explain}
+	r := &Reader{scan: s, explain: q.Explain, spell: spell}
 	r.Retain()
 	return r, nil
 }
@@ -88,11 +90,11 @@ func Count(ctx context.Context, q Query) (int64, error) {
 func WriteIndex(ctx context.Context, q Query) error {
 	q.Where, q.Select, q.Rows, q.Deleted, q.Missing = "", nil, nil, "", nil
 	q.Limit, q.Shard, q.Encoding = 0, Shard{}, Expand
-	config, err := q.config()
-	if err != nil {
-		return err
+	config, err := q.config(ctx)
+	if err == nil {
+		err = scan.Index(ctx, config)
 	}
-	return scan.Index(ctx, config)
+	return spelling(q.Spell).error(err)
 }
 
 // Schema returns the schema of the records.
@@ -103,7 +105,7 @@ func (r *Reader) Next() bool {
 	r.hold(nil)
 	record, err := r.scan.Next()
 	if err != io.EOF {
-		r.err = err
+		r.err = r.spell.error(err)
 	}
 	return r.hold(record)
 }
@@ -137,7 +139,8 @@ func (r *Reader) All() iter.Seq2[arrow.Record, error] {
 // CountRest ends the reading, and returns how many rows had yet to come. It
 // reads as little as [Count] does.
 func (r *Reader) CountRest() (n int64, err error) {
-	n, r.err = r.scan.Count()
+	n, err = r.scan.Count()
+	r.err = r.spell.error(err)
 	return n, r.err
 }
 

@@ -13,8 +13,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/filter/where"
-	"github.com/h5read/h5read/internal/phrase"
+	"github.com/h5read/h5read/output"
 )
 
 // The exit statuses.
@@ -44,6 +43,15 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// multiline is an error whose line breaks are its own, and not a file's.
+type multiline interface {
+	error
+	Multiline()
+}
+
+// asTyped leaves the options in messages as the command spells them.
+func asTyped(word string) string { return word }
+
 func (a *app) run(args []string) int {
 	root := a.command(args)
 	root.SetArgs(args)
@@ -54,11 +62,11 @@ func (a *app) run(args []string) int {
 		return exitDone
 	}
 	lines := []string{err.Error()}
-	if _, pointing := errors.AsType[*where.Error](err); pointing {
+	if _, pointing := errors.AsType[multiline](err); pointing {
 		lines = strings.Split(err.Error(), "\n")
 	}
 	for i := range lines {
-		lines[i] = phrase.Escape(lines[i])
+		lines[i] = output.Escape(lines[i])
 	}
 	message := strings.Join(lines, "\n")
 	if !a.started {
@@ -103,7 +111,7 @@ func (a *app) say(format string, args ...any) {
 	_, _ = fmt.Fprintf(a.stderr, format, args...)
 }
 
-func (a *app) warn(message string) { a.say("h5read: warning: %s\n", phrase.Escape(message)) }
+func (a *app) warn(message string) { a.say("h5read: warning: %s\n", output.Escape(message)) }
 
 // terminalWidth returns 0 unless stream is a terminal.
 func terminalWidth(stream any) int {

@@ -1,11 +1,12 @@
 package main
 
 import (
-	"github.com/apache/arrow/go/v17/arrow"
+	"context"
+
+	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/spf13/cobra"
 
-	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/table/inventory"
+	"github.com/h5read/h5read/arrowout"
 )
 
 func (a *app) attrsCommand() *cobra.Command {
@@ -13,12 +14,7 @@ func (a *app) attrsCommand() *cobra.Command {
 		Use:     "attrs SOURCE... [PATH]",
 		Short:   "Show the attributes at and below a path.",
 		Example: "  h5read attrs run.nxs entry/bank1_events",
-	}, func(sources []string, path string) error {
-		if err := a.settleFormat(); err != nil {
-			return err
-		}
-		return a.writeInventory(sources, path, func(f *h5.File) (arrow.Record, error) {
-			return inventory.Attributes(f, path, a.warn)
-		})
+	}, func(ctx context.Context, q arrowout.Query, path string) error {
+		return a.writeInventory(func() (array.RecordReader, error) { return arrowout.Attributes(ctx, q, path) })
 	})
 }

@@ -2,12 +2,13 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // columnFlags are the columns that flags give, with their places among the arguments.
@@ -15,87 +16,67 @@ type columnFlags []placedColumn
 
 type placedColumn struct {
 	// place is twice the number of arguments before a flag, and odd for an argument.
-	place int
-	spec  spec.Column
+	place  int
+	column arrowout.Column
 }
 
 var pairFlags = []struct {
-	kind               spec.Kind
-	placeholder, usage string
+	name, placeholder, usage string
 }{
-	{spec.RSE, "STARTS,VALUES", "a column from run starts (0,3,7) and values"},
-	{spec.RLE, "LENGTHS,VALUES", "a column from run lengths (3,4,3) and values"},
-	{spec.REE, "ENDS,VALUES", "a column from inclusive run ends (2,6,9) and values"},
-	{spec.Delta, "INITIAL,DELTAS", "a column from its first value and its steps"},
-	{spec.Dict, "CODES,VALUES", "the column VALUES[CODES[i]]; a negative code is null"},
-	{spec.List, "ENDS,VALUES", "a ragged column: row i is VALUES[ENDS[i-1]:ENDS[i]]"},
+	{"rse", "STARTS,VALUES", "a column from run starts (0,3,7) and values"},
+	{"rle", "LENGTHS,VALUES", "a column from run lengths (3,4,3) and values"},
+	{"ree", "ENDS,VALUES", "a column from inclusive run ends (2,6,9) and values"},
+	{"delta", "INITIAL,DELTAS", "a column from its first value and its steps"},
+	{"dict", "CODES,VALUES", "the column VALUES[CODES[i]]; a negative code is null"},
+	{"list", "ENDS,VALUES", "a ragged column: row i is VALUES[ENDS[i-1]:ENDS[i]]"},
 }
 
 func (c *columnFlags) register(flags *pflag.FlagSet) {
-	add := func(s spec.Column) { *c = append(*c, placedColumn{2 * flags.NArg(), s}) }
-	for _, pair := range pairFlags {
-		flags.Var(setter{pair.placeholder, func(text string) error {
-			s, err := spec.Parse(pair.kind, text)
-			add(s)
-			return errors.Unwrap(err) // pflag names the flag itself
-		}}, pair.kind.Flag(), pair.usage)
-	}
-	for _, named := range []struct {
-		kind        spec.Kind
-		name, usage string
-	}{
-		{spec.RowNumber, "row_number", "a column of each row's place in its file"},
-		{spec.Filename, "filename", "a column of each row's source"},
-	} {
-		flags.VarPF(setter{"NAME", func(name string) error {
-			add(spec.Column{Kind: named.kind, Name: name})
+	adder := func(flag string) func(string) error {
+		return func(text string) error {
+			column, err := arrowout.ParseColumn("--" + flag + "=" + text)
+			*c = append(*c, placedColumn{2 * flags.NArg(), column})
+			if err != nil {
+				// pflag names the flag and its value itself.
+				return errors.New(strings.TrimPrefix(err.Error(), fmt.Sprintf("--%s %q: ", flag, text)))
+			}
 			return nil
-		}}, named.kind.Flag(), "", named.usage).NoOptDefVal = named.name
+		}
+	}
+	for _, pair := range pairFlags {
+		flags.Var(setter{pair.placeholder, adder(pair.name)}, pair.name, pair.usage)
+	}
+	for _, named := range []struct{ flag, name, usage string }{
+		{"row-number", "row_number", "a column of each row's place in its file"},
+		{"filename", "filename", "a column of each row's source"},
+	} {
+		flags.VarPF(setter{"NAME", adder(named.flag)}, named.flag, "", named.usage).NoOptDefVal = named.name
 	}
 }
 
 // merge returns the flags' columns and those of some arguments, in command-line order.
 func (c columnFlags) merge(args []string, places []int) (columns []arrowout.Column, err error) {
 	for _, i := range places {
-		s, err := spec.Parse(spec.Dataset, args[i])
+		column, err := parseArgument(args[i])
 		if err != nil {
 			return nil, usageError{err}
 		}
-		c = append(c, placedColumn{2*i + 1, s})
+		c = append(c, placedColumn{2*i + 1, column})
 	}
 	slices.SortStableFunc(c, func(a, b placedColumn) int { return a.place - b.place })
 	for _, placed := range c {
-		columns = append(columns, toColumn(placed.spec).As(placed.spec.Name))
+		columns = append(columns, placed.column)
 	}
 	return columns, nil
 }
 
-func toColumn(s spec.Column) arrowout.Column {
-	var options []arrowout.RunOption
-	for option, set := range map[arrowout.RunOption]bool{
-		arrowout.Lenient: s.Options.Lenient, arrowout.Base1: s.Options.OneBased, arrowout.Exclusive: s.Options.Exclusive,
-	} {
-		if set {
-			options = append(options, option)
-		}
+// parseArgument reads [NAME=]PATH. What follows "--" is that, even if it looks like a flag.
+func parseArgument(text string) (arrowout.Column, error) {
+	if !strings.HasPrefix(text, "--") {
+		return arrowout.ParseColumn(text)
 	}
-	switch s.Kind {
-	case spec.RSE:
-		return arrowout.RSE(s.Path, s.Values.Path, options...)
-	case spec.RLE:
-		return arrowout.RLE(s.Path, s.Values.Path, options...)
-	case spec.REE:
-		return arrowout.REE(s.Path, s.Values.Path, options...)
-	case spec.Delta:
-		return arrowout.Delta(s.Path, s.Values.Path)
-	case spec.Dict:
-		return arrowout.Dict(s.Path, s.Values.Path)
-	case spec.List:
-		return arrowout.List(s.Path, s.Values.Path)
-	case spec.RowNumber:
-		return arrowout.RowNumber()
-	case spec.Filename:
-		return arrowout.Filename()
+	if name, path, named := assignment(text); named {
+		return arrowout.Dataset(path).As(name), nil
 	}
-	return arrowout.Dataset(s.Path)
+	return arrowout.Dataset(unescape(text)), nil
 }

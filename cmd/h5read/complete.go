@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/phrase"
+	"github.com/h5read/h5read/output"
 )
 
 func registerCompletions(cmd *cobra.Command) {
@@ -18,7 +18,7 @@ func registerCompletions(cmd *cobra.Command) {
 		"encode":      oneOf("expand", "keep", "auto"),
 	}
 	for _, pair := range pairFlags {
-		completers[pair.kind.Flag()] = completePath
+		completers[pair.name] = completePath
 	}
 	for flag, complete := range completers {
 		if cmd.Flags().Lookup(flag) != nil {
@@ -75,7 +75,7 @@ func completePath(_ *cobra.Command, args []string, typed string) (words []string
 	group := typed[pathAt:nameAt]
 	links, _ := f.Links(group) // what cannot be listed has no completions
 	for _, link := range links {
-		if !strings.HasPrefix(link.Name, typed[nameAt:]) || phrase.Escape(link.Name) != link.Name {
+		if !strings.HasPrefix(link.Name, typed[nameAt:]) || output.Escape(link.Name) != link.Name {
 			continue
 		}
 		word := typed[:nameAt] + link.Name

@@ -12,9 +12,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/phrase"
-	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/write"
+	"github.com/h5read/h5read/output"
 )
 
 // writeCount writes a bare number, or in a binary format a table of one cell.
@@ -23,14 +21,14 @@ func (a *app) writeCount(ctx context.Context, w io.Writer, q arrowout.Query) err
 	if a.progress.clear(); err != nil {
 		return err
 	}
-	if !isBinary(a.output.format) {
+	if !a.output.Format.IsBinary() {
 		_, err = fmt.Fprintln(w, n)
 		return err
 	}
 	count := array.NewInt64Builder(memory.DefaultAllocator)
 	count.Append(n)
 	schema := arrow.NewSchema([]arrow.Field{{Name: "count", Type: count.Type()}}, nil)
-	return a.writeRecord(w, array.NewRecord(schema, []arrow.Array{count.NewArray()}, 1))
+	return a.writeRecords(w, schema, array.NewRecord(schema, []arrow.Array{count.NewArray()}, 1))
 }
 
 // writeSchema writes a line a column. In CSV or JSON Lines those are rows, and
@@ -40,14 +38,14 @@ func (a *app) writeSchema(ctx context.Context, w io.Writer, q arrowout.Query) er
 	if err != nil {
 		return err
 	}
-	if isBinary(a.output.format) {
-		return a.writeRecords(w, schema, func(func(arrow.Record) error) error { return nil })
+	if a.output.Format.IsBinary() {
+		return a.writeRecords(w, schema)
 	}
 	var names, types []string
 	var lines [][]string
 	for _, field := range schema.Fields() {
-		names, types = append(names, field.Name), append(types, phrase.TypeName(field.Type))
-		line := []string{field.Name, phrase.TypeName(field.Type)}
+		names, types = append(names, field.Name), append(types, output.TypeName(field.Type))
+		line := []string{field.Name, output.TypeName(field.Type)}
 		var notes []string
 		for i, key := range field.Metadata.Keys() {
 			notes = append(notes, key+"="+field.Metadata.Values()[i])
@@ -57,19 +55,27 @@ func (a *app) writeSchema(ctx context.Context, w io.Writer, q arrowout.Query) er
 		}
 		lines = append(lines, line)
 	}
-	if a.output.format == "" || a.output.format == write.Table {
+	if a.output.Format == "" || a.output.Format == output.Table {
 		_, err := io.WriteString(w, aligned(lines))
 		return err
 	}
-	record := withText(withText(array.NewRecord(arrow.NewSchema(nil, nil), nil, 0), "name", names), "type", types)
-	return a.writeRecord(w, record)
+	described := arrow.NewSchema([]arrow.Field{
+		{Name: "name", Type: arrow.BinaryTypes.String, Nullable: true},
+		{Name: "type", Type: arrow.BinaryTypes.String, Nullable: true},
+	}, nil)
+	rows := array.NewRecordBuilder(memory.DefaultAllocator, described)
+	rows.Field(0).(*array.StringBuilder).AppendValues(names, nil)
+	rows.Field(1).(*array.StringBuilder).AppendValues(types, nil)
+	return a.writeRecords(w, described, rows.NewRecord())
 }
 
-// withText adds a column to a record in garbage-collected memory.
-func withText(record arrow.Record, name string, values []string) arrow.Record {
-	fields := append(record.Schema().Fields(), arrow.Field{Name: name, Type: arrow.BinaryTypes.String, Nullable: true})
-	columns := append(record.Columns(), array.MakeFromData(arrays.Strings(values...)))
-	return array.NewRecord(arrow.NewSchema(fields, nil), columns, int64(len(values)))
+// writeRecords writes records that are in garbage-collected memory.
+func (a *app) writeRecords(w io.Writer, schema *arrow.Schema, records ...arrow.Record) error {
+	reader, err := array.NewRecordReader(schema, records)
+	if err != nil {
+		return err
+	}
+	return output.Write(w, reader, a.output.Options)
 }
 
 func (a *app) explain(reports []arrowout.ColumnReport) {
@@ -93,7 +99,7 @@ func aligned(lines [][]string) string {
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	for _, cells := range lines {
 		for i := range cells {
-			cells[i] = phrase.Escape(cells[i])
+			cells[i] = output.Escape(cells[i])
 		}
 		_, _ = fmt.Fprintln(columns, strings.Join(cells, "\t")) // a builder cannot fail
 	}

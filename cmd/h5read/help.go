@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/codec"
 )
 
 const helpTemplate = `{{.Short}}
@@ -67,10 +66,6 @@ func flagLines(flags *pflag.FlagSet) string {
 }
 
 func libraries() string {
-	var filters []string
-	for _, filter := range codec.Builtin() {
-		filters = append(filters, filter.Name)
-	}
 	return fmt.Sprintf("libhdf5 %s\nfilters: %s; through libhdf5: szip, nbit, scaleoffset and installed plugins\n",
-		h5.LibraryVersion(), strings.Join(filters, ", "))
+		h5.LibraryVersion(), strings.Join(h5.BuiltinFilters(), ", "))
 }

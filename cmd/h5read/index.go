@@ -16,7 +16,7 @@ func (a *app) indexCommand() *cobra.Command {
 indexed earlier are kept. Once the source changes, the index is ignored with a warning.`,
 		ValidArgsFunction: completeArgument,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			sources, others, err := a.splitArguments(args)
+			sources, others, err := a.splitArguments(cmd.Context(), args)
 			if err != nil {
 				return err
 			}

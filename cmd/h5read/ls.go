@@ -2,18 +2,13 @@ package main
 
 import (
 	"context"
-	"errors"
 	"io"
-	"slices"
 
-	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/spf13/cobra"
 
-	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/read/convert"
-	"github.com/h5read/h5read/internal/table/bind"
-	"github.com/h5read/h5read/internal/table/inventory"
-	"github.com/h5read/h5read/internal/write"
+	"github.com/h5read/h5read/arrowout"
+	"github.com/h5read/h5read/output"
 )
 
 func (a *app) lsCommand() *cobra.Command {
@@ -25,19 +20,20 @@ func (a *app) lsCommand() *cobra.Command {
 }
 
 // inspectCommand completes a subcommand that looks at one path in each source.
-func (a *app) inspectCommand(cmd *cobra.Command, inspect func(sources []string, path string) error) *cobra.Command {
+func (a *app) inspectCommand(cmd *cobra.Command, inspect func(context.Context, arrowout.Query, string) error) *cobra.Command {
 	cmd.ValidArgsFunction = completeArgument
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		sources, others, err := a.splitArguments(args)
-		switch {
-		case err != nil:
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		sources, others, err := a.splitArguments(cmd.Context(), args)
+		if err != nil {
 			return err
-		case len(others) > 1:
+		} else if len(others) > 1 {
 			return usagef("%s takes one path, but neither %q nor %q is an HDF5 file", cmd.Name(), args[others[0]], args[others[1]])
-		case len(others) == 1:
-			return explainStrayFile(inspect(sources, args[others[0]]))
 		}
-		return inspect(sources, "/")
+		path := "/"
+		if len(others) == 1 {
+			path = args[others[0]]
+		}
+		return explainStrayFile(inspect(cmd.Context(), a.query(arrowout.Query{}, sources), path))
 	}
 	a.output.register(cmd.Flags())
 	a.access.register(cmd.Flags())
@@ -45,72 +41,26 @@ func (a *app) inspectCommand(cmd *cobra.Command, inspect func(sources []string, 
 	return cmd
 }
 
-func (a *app) list(sources []string, path string) error {
+func (a *app) list(ctx context.Context, q arrowout.Query, path string) error {
 	if err := a.settleFormat(); err != nil {
 		return err
 	}
-	if a.output.format != write.Table {
-		return a.writeInventory(sources, path, func(f *h5.File) (arrow.Record, error) {
-			entries, err := inventory.List(f, path)
-			return inventory.ListRecord(entries), err
-		})
+	if a.output.Format == output.Table {
+		return a.write(func(w io.Writer) error { return arrowout.DrawTree(ctx, q, path, w, a.output.Width) })
 	}
-	return a.write(func(w io.Writer) error {
-		for _, name := range sources {
-			err := a.inspect(name, path, func(f *h5.File) error {
-				entries, err := inventory.List(f, path)
-				if err != nil {
-					return err
-				}
-				return inventory.WriteTree(w, f.Name(), entries, a.output.options.Width)
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return a.writeInventory(func() (array.RecordReader, error) { return arrowout.Tree(ctx, q, path) })
 }
 
-func (a *app) inspect(name, path string, look func(*h5.File) error) error {
-	options := a.access.Options
-	options.Warn = a.warn
-	f, err := a.input(name).Open(context.Background(), options)
-	if err != nil {
+func (a *app) writeInventory(open func() (array.RecordReader, error)) error {
+	if err := a.settleFormat(); err != nil {
 		return err
 	}
-	if err = look(f.File); errors.Is(err, h5.ErrNotFound) {
-		err = bind.NotFound(f.File, path)
-	}
-	return errors.Join(err, f.Close())
-}
-
-// writeInventory writes a record a source. Several sources add a filename column.
-func (a *app) writeInventory(sources []string, path string, describe func(*h5.File) (arrow.Record, error)) error {
-	recordOf := func(name string) (record arrow.Record, err error) {
-		err = a.inspect(name, path, func(f *h5.File) (err error) {
-			if record, err = describe(f); err == nil && len(sources) > 1 {
-				record = withText(record, "filename", slices.Repeat([]string{convert.Name(f.Name())}, int(record.NumRows())))
-			}
-			return err
-		})
-		return record, err
-	}
 	return a.write(func(w io.Writer) error {
-		record, err := recordOf(sources[0])
+		reader, err := open()
 		if err != nil {
 			return err
 		}
-		return a.writeRecords(w, record.Schema(), func(emit func(arrow.Record) error) error {
-			for _, name := range sources[1:] {
-				if err = emit(record); err == nil {
-					record, err = recordOf(name)
-				}
-				if err != nil {
-					return err
-				}
-			}
-			return emit(record)
-		})
+		defer reader.Release()
+		return output.Write(w, reader, a.output.Options)
 	})
 }

@@ -7,19 +7,17 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/spf13/pflag"
 
+	"github.com/h5read/h5read/arrowout"
 	"github.com/h5read/h5read/cmd/h5read/internal/outfile"
-	"github.com/h5read/h5read/internal/write"
-	"github.com/h5read/h5read/internal/write/parquet"
+	"github.com/h5read/h5read/output"
 )
 
 // outputFlags say where the result goes, and in what form.
 type outputFlags struct {
-	path    string
-	format  write.Format
-	options write.Options
+	path string
+	output.Options
 	// piped is set if a write has met a pipe whose reader is gone.
 	piped bool
 }
@@ -32,14 +30,14 @@ func (o *outputFlags) register(flags *pflag.FlagSet) {
 		return nil
 	}}, "output", "o", "write to FILE: .csv, .jsonl, .arrows, .arrow, .feather or .parquet")
 	flags.Var(setter{"FORMAT", func(name string) (err error) {
-		o.format, err = write.ParseFormat(name)
+		o.Format, err = output.ParseFormat(name)
 		return err
 	}}, "format", "table, csv, jsonl, arrow, feather or parquet (default table on a terminal, else csv)")
 	flags.Var(setter{"CODEC", func(name string) error {
-		o.options.Compression = name
-		return parquet.CheckCompression(name)
+		o.Compression = name
+		return o.Check()
 	}}, "compression", "for Parquet: zstd, snappy, gzip or none (default zstd)")
-	flags.BoolVar(&o.options.RawText, "raw-text", false, "in CSV, leave text alone that a spreadsheet would run as a formula")
+	flags.BoolVar(&o.RawText, "raw-text", false, "in CSV, leave text alone that a spreadsheet would run as a formula")
 }
 
 func (o *outputFlags) toStdout() bool { return o.path == "" || o.path == "-" }
@@ -47,29 +45,23 @@ func (o *outputFlags) toStdout() bool { return o.path == "" || o.path == "-" }
 // settleFormat picks the format if none was given.
 func (a *app) settleFormat() error {
 	o := &a.output
-	o.options.Warn = a.warn
+	o.Warn, o.Spell = a.warn, asTyped
 	if o.toStdout() {
-		o.options.Width = terminalWidth(a.stdout)
+		o.Width = terminalWidth(a.stdout)
 	}
-	switch byExtension, known := write.FormatOf(o.path); {
-	case o.format != "":
-	case known:
-		o.format = byExtension
-	case o.options.Width > 0:
-		o.format = write.Table
+	switch o.Options = o.ForPath(o.path); {
+	case o.Format != "":
+	case o.Width > 0:
+		o.Format = output.Table
 	case o.toStdout() || isSpecial(o.path):
-		o.format = write.CSV
+		o.Format = output.CSV
 	default:
 		return usagef("%s: the extension names no format; use .csv, .jsonl, .arrows, .arrow, .feather or .parquet, or give --format", o.path)
 	}
-	if o.options.Width > 0 && isBinary(o.format) {
-		return usagef("the format %s is binary; write it to a file with -o, or to a pipe", o.format)
+	if o.Width > 0 && o.Format.IsBinary() {
+		return usagef("the format %s is binary; write it to a file with -o, or to a pipe", o.Format)
 	}
 	return nil
-}
-
-func isBinary(f write.Format) bool {
-	return f == write.Arrow || f == write.Feather || f == write.Parquet
 }
 
 func isSpecial(path string) bool {
@@ -108,12 +100,13 @@ func (w pipeWatcher) Write(p []byte) (int, error) {
 	return n, err
 }
 
-func (a *app) refuseSource(sources []string) error {
+func (a *app) refuseSource(sources []arrowout.Source) error {
 	target, err := os.Stat(a.output.path)
 	if a.output.toStdout() || err != nil || !target.Mode().IsRegular() {
 		return nil
 	}
-	for _, name := range sources {
+	for _, source := range sources {
+		name := source.Name()
 		info, err := os.Stat(name)
 		if stdin, isFile := a.stdin.(*os.File); isFile && name == stdinName {
 			info, err = stdin.Stat()
@@ -123,21 +116,4 @@ func (a *app) refuseSource(sources []string) error {
 		}
 	}
 	return nil
-}
-
-// writeRecords writes what feed passes on, in the chosen format.
-func (a *app) writeRecords(w io.Writer, schema *arrow.Schema, feed func(emit func(arrow.Record) error) error) error {
-	writer, err := write.New(a.output.format, w, schema, a.output.options)
-	if err != nil {
-		return err
-	}
-	defer writer.Abort()
-	if err := feed(writer.Write); err != nil && !errors.Is(err, write.ErrEnough) {
-		return err
-	}
-	return writer.Close()
-}
-
-func (a *app) writeRecord(w io.Writer, record arrow.Record) error {
-	return a.writeRecords(w, record.Schema(), func(emit func(arrow.Record) error) error { return emit(record) })
 }

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/schollz/progressbar/v3"
+
+	"github.com/h5read/h5read/arrowout"
 )
 
 const (
@@ -72,6 +74,22 @@ func abbreviated(n float64) string {
 		unit++
 	}
 	return fmt.Sprintf("%.1f%c", n, "kMGT"[unit])
+}
+
+// barClearer takes the bar off the screen when a reader ends, before a table is drawn there.
+type barClearer struct {
+	*arrowout.Reader
+	bar *progress
+}
+
+func (r barClearer) Err() error {
+	r.bar.clear()
+	return r.Reader.Err()
+}
+
+func (r barClearer) CountRest() (int64, error) {
+	defer r.bar.clear()
+	return r.Reader.CountRest()
 }
 
 // clear takes the bar off the screen until its next update.

@@ -4,15 +4,14 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"slices"
 
-	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/internal/table/spec"
-	"github.com/h5read/h5read/internal/write"
+	"github.com/h5read/h5read/output"
 )
 
 const readExamples = `  h5read run.h5                                    what is in the file
@@ -84,7 +83,7 @@ func (f *readFlags) registerRows(flags *pflag.FlagSet) {
 		return nil
 	}}, "where", `keep the rows that meet a condition, such as "state IN (1, 2) AND t < 5"`)
 	flags.Var(setter{"A,B", func(text string) error {
-		if q.Select = append(q.Select, spec.Split(text)...); slices.Contains(q.Select, "") {
+		if q.Select = append(q.Select, splitAt(text, ',', math.MaxInt)...); slices.Contains(q.Select, "") {
 			return errors.New("expected column names, with commas between")
 		}
 		return nil
@@ -98,7 +97,7 @@ func (f *readFlags) registerRows(flags *pflag.FlagSet) {
 	}}, "deleted", "drop the rows where this dataset is non-zero")
 	q.Missing = map[string]string{}
 	flags.Var(setter{"COLUMN=MASK", func(text string) error {
-		name, path, ok := spec.Assignment(text)
+		name, path, ok := assignment(text)
 		if !ok || q.Missing[name] != "" {
 			return errors.New("expected COLUMN=MASK, once for a column")
 		}
@@ -127,7 +126,7 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 	if f.count && f.schema {
 		return usagef("give --count or --schema, not both")
 	}
-	sources, others, err := a.splitArguments(args)
+	sources, others, err := a.splitArguments(cmd.Context(), args)
 	if err != nil {
 		return err
 	}
@@ -141,7 +140,7 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 				return usagef("--%s needs columns to read; h5read ls lists them, and / reads the root group as a table", name)
 			}
 		}
-		return a.list(sources, "/")
+		return a.list(cmd.Context(), q, "/")
 	}
 	q.KeepStored = cmd.Flags().Changed("decode") && !q.Decode
 	limited := cmd.Flags().Changed("limit")
@@ -152,17 +151,17 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 		q.Explain = a.explain
 	}
 	// A count or a schema is plain text unless a format is named.
-	if _, known := write.FormatOf(a.output.path); known || a.output.format != "" || !f.count && !f.schema {
+	if a.output.ForPath(a.output.path).Format != "" || !f.count && !f.schema {
 		if err := a.settleFormat(); err != nil {
 			return err
 		}
 	}
 	// A bar would garble rows that stream to the same terminal.
-	if a.output.options.Width == 0 || a.output.format == write.Table {
+	if a.output.Width == 0 || a.output.Format == output.Table {
 		q.Progress = a.progress.start(a.stderr)
 	}
-	if a.output.options.Threads = q.Threads; !limited {
-		a.output.options.TableRows = tableRows
+	if a.output.Threads = q.Threads; !limited {
+		a.output.TableRows = tableRows
 	}
 	return explainStrayFile(a.write(func(w io.Writer) error {
 		switch {
@@ -181,17 +180,5 @@ func (a *app) writeRows(ctx context.Context, w io.Writer, q arrowout.Query) erro
 		return err
 	}
 	defer reader.Release()
-	a.output.options.CountRest = func() (int64, error) {
-		defer a.progress.clear()
-		return reader.CountRest()
-	}
-	return a.writeRecords(w, reader.Schema(), func(emit func(arrow.Record) error) error {
-		defer a.progress.clear()
-		for reader.Next() {
-			if err := emit(reader.Record()); err != nil {
-				return err
-			}
-		}
-		return reader.Err()
-	})
+	return output.Write(w, barClearer{reader, &a.progress}, a.output.Options)
 }

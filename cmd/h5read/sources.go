@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -14,14 +15,16 @@ import (
 	"github.com/h5read/h5read/arrowout"
 	"github.com/h5read/h5read/cmd/h5read/internal/supervise"
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/origin"
-	"github.com/h5read/h5read/internal/origin/transport"
+	"github.com/h5read/h5read/remote"
 )
 
 const stdinName = "-"
 
 // accessFlags say how sources are opened.
-type accessFlags struct{ h5.Options }
+type accessFlags struct {
+	h5.Options
+	remote remote.Options
+}
 
 func (f *accessFlags) register(flags *pflag.FlagSet) {
 	f.MaxMemory = h5.DefaultMaxMemory
@@ -36,77 +39,45 @@ func (f *accessFlags) register(flags *pflag.FlagSet) {
 
 // isSource reports whether an argument after the first is a source.
 func isSource(arg string) bool {
-	if arg == stdinName || transport.IsURI(arg) || h5.IsHDF5(arg) {
+	if arg == stdinName || arrowout.IsURL(arg) || h5.IsHDF5(arg) {
 		return true
 	}
 	info, err := os.Stat(arg)
 	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 }
 
-// isForeignURL reports whether arg is a URL such as s3://, which as a path or a
-// column would get a misleading error with its secrets in it.
-func isForeignURL(arg string) bool {
-	if !transport.HasScheme(arg) || transport.IsURI(arg) {
-		return false
-	}
-	_, err := os.Stat(arg)
-	return err != nil
-}
-
 // splitArguments returns the sources with globs expanded, and the places of
 // the other arguments.
-func (a *app) splitArguments(args []string) (sources []string, others []int, err error) {
+func (a *app) splitArguments(ctx context.Context, args []string) (sources []arrowout.Source, others []int, err error) {
 	if len(args) == 0 {
 		return nil, nil, usagef("no source is given; see h5read --help")
 	}
 	supervise.LimitCallMemory(a.access.MaxMemory)
 	for i, arg := range args {
 		switch {
-		case isForeignURL(arg):
-			return nil, nil, fmt.Errorf("%s: only http and https URLs can be read; give a signed https URL, or a path", transport.Display(arg))
 		case i > 0 && !isSource(arg):
 			others = append(others, i)
-		case arg == stdinName || transport.IsURI(arg):
-			if arg == stdinName && slices.Contains(sources, arg) {
+		case arg == stdinName:
+			if slices.Index(args, arg) < i {
 				return nil, nil, usagef("standard input can be a source only once")
 			}
-			sources = append(sources, arg)
+			sources = append(sources, arrowout.Stream(arg, a.stdin))
 		default:
-			paths, err := transport.Expand(arg)
+			found, err := remote.Locate(arg, a.access.remote).Expand(ctx)
 			if err != nil {
 				return nil, nil, err
 			}
-			sources = append(sources, paths...)
+			sources = append(sources, found...)
 		}
 	}
 	return sources, others, a.refuseSource(sources)
 }
 
 // query returns a query of the sources, with no columns yet.
-func (a *app) query(q arrowout.Query, sources []string) arrowout.Query {
-	for _, name := range sources {
-		switch {
-		case name == stdinName:
-			q.Sources = append(q.Sources, arrowout.Stream(name, a.stdin))
-		case transport.IsURI(name):
-			q.Sources = append(q.Sources, arrowout.URL(name))
-		default:
-			q.Sources = append(q.Sources, arrowout.File(name))
-		}
-	}
+func (a *app) query(q arrowout.Query, sources []arrowout.Source) arrowout.Query {
 	q.AllowExternal, q.MaxMemory, q.SWMR, q.NoLock = a.access.AllowExternal, a.access.MaxMemory, a.access.SWMR, a.access.NoLock
-	q.Warn = a.warn
+	q.Sources, q.Warn, q.Spell = sources, a.warn, asTyped
 	return q
-}
-
-func (a *app) input(name string) origin.Source {
-	switch {
-	case name == stdinName:
-		return origin.Stream(name, a.stdin)
-	case transport.IsURI(name):
-		return origin.URI(name)
-	}
-	return origin.Path(name)
 }
 
 var hdf5Extension = regexp.MustCompile(`(?i)\.(h5|hdf5?|h5ad|nxs|nwb|mat|nc)$`)

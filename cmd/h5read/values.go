@@ -32,6 +32,25 @@ func countSetter[T int | int64](into *T, least int64) setter {
 	}}
 }
 
+// splitAt cuts text into at most n parts, at separators that no backslash precedes.
+func splitAt(text string, separator byte, n int) (parts []string) {
+	from := 0
+	for i := range len(text) {
+		if text[i] == separator && (i == 0 || text[i-1] != '\\') && len(parts)+1 < n {
+			parts, from = append(parts, unescape(text[from:i])), i+1
+		}
+	}
+	return append(parts, unescape(text[from:]))
+}
+
+var unescape = strings.NewReplacer(`\,`, ",", `\=`, "=").Replace
+
+// assignment reads NAME=PATH, where both are required.
+func assignment(text string) (name, path string, ok bool) {
+	parts := append(splitAt(text, '=', 2), "")
+	return parts[0], parts[1], parts[0] != "" && parts[1] != ""
+}
+
 func parseRows(text string) (*arrowout.Range, error) {
 	malformed := errors.New("expected A:B, A: or :B, with whole numbers from 0")
 	rows := &arrowout.Range{End: math.MaxInt64}

@@ -40,16 +40,6 @@ func Path(path string) Source {
 	})
 }
 
-// Glob returns a source for each file that a pattern matches.
-func Glob(pattern string) ([]Source, error) {
-	paths, err := transport.Expand(pattern)
-	sources := make([]Source, len(paths))
-	for i, path := range paths {
-		sources[i] = Path(path)
-	}
-	return sources, err
-}
-
 // URI returns the source for an HTTP or data URI.
 func URI(uri string) Source {
 	return Source{Name: transport.Display(uri), Remote: transport.IsHTTP(uri), bytes: func(ctx context.Context, o h5.Options) (transport.Data, error) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"testing"
@@ -13,6 +14,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/stretchr/testify/require"
+
+	"github.com/h5read/h5read/internal/write/parquet"
 )
 
 var (
@@ -55,9 +58,19 @@ func recordOf(t testing.TB, names string, columns ...arrow.Array) arrow.Record {
 	return record
 }
 
+// parquetFormat lets the tests hold that package's writer to the same life cycle.
+const parquetFormat Format = "parquet"
+
+func newWriter(format Format, w io.Writer, schema *arrow.Schema, o Options) (Writer, error) {
+	if format == parquetFormat {
+		return parquet.NewWriter(w, schema, parquet.Options{Threads: o.Threads})
+	}
+	return New(format, w, schema, o)
+}
+
 func written(t testing.TB, format Format, o Options, schema *arrow.Schema, records ...arrow.Record) string {
 	var out bytes.Buffer
-	w, err := New(format, &out, schema, o)
+	w, err := newWriter(format, &out, schema, o)
 	require.NoError(t, err)
 	defer w.Abort()
 	for _, record := range records {

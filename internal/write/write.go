@@ -1,5 +1,6 @@
-// Package write writes Arrow records as a table, CSV, JSON Lines, an Arrow IPC
-// stream or file, or Parquet.
+// Package write writes Arrow records as a table, CSV, JSON Lines, or an Arrow
+// IPC stream or file. Parquet is a package of its own, so that it is linked
+// only where it is wanted.
 package write
 
 import (
@@ -10,7 +11,18 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/internal/phrase"
-	"github.com/h5read/h5read/internal/write/parquet"
+)
+
+// Format names a format as --format does.
+type Format string
+
+// The formats. Arrow is the IPC stream and Feather the IPC file.
+const (
+	Table   Format = "table"
+	CSV     Format = "csv"
+	JSONL   Format = "jsonl"
+	Arrow   Format = "arrow"
+	Feather Format = "feather"
 )
 
 // Options configure a Writer. A format ignores those that are not its own.
@@ -19,8 +31,6 @@ type Options struct {
 	Threads int
 	// RawText leaves CSV text alone that a spreadsheet would run as a formula.
 	RawText bool
-	// Compression is Parquet's: zstd (also ""), snappy, gzip or none.
-	Compression string
 	// Warn, if set, is called once a cause, from within Write or Close.
 	Warn func(string)
 	// Width is the most terminal cells in a line of a table; 0 means no limit.
@@ -57,13 +67,6 @@ var (
 
 // New returns a Writer of the given format. It writes nothing to w yet.
 func New(format Format, w io.Writer, schema *arrow.Schema, o Options) (Writer, error) {
-	if format == Parquet {
-		writer, err := parquet.NewWriter(w, schema, parquet.Options{Threads: o.Threads, Compression: o.Compression})
-		if err != nil {
-			return nil, err
-		}
-		return writer, nil
-	}
 	columns, err := newViews(schema.Fields())
 	if err != nil {
 		return nil, err
@@ -79,7 +82,7 @@ func New(format Format, w io.Writer, schema *arrow.Schema, o Options) (Writer, e
 	case Arrow, Feather:
 		e, err = newIPCEncoder(newOutput(w, "Arrow"), schema, columns, format == Feather)
 	default:
-		err = unknownFormat(string(format))
+		err = fmt.Errorf("unknown format %q", format)
 	}
 	if err != nil {
 		return nil, err

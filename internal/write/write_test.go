@@ -16,26 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-var allFormats = []Format{Table, CSV, JSONL, Arrow, Feather, Parquet}
-
-func TestFormatNames(t *testing.T) {
-	for _, format := range allFormats {
-		got, err := ParseFormat(string(format))
-		require.NoError(t, err)
-		assert.Equal(t, format, got)
-	}
-	_, err := ParseFormat("xml")
-	assert.ErrorContains(t, err, `unknown format "xml"`)
-
-	for path, want := range map[string]Format{
-		"a.CSV": CSV, "a.b.jsonl": JSONL, "a.arrows": Arrow, "a.arrow": Feather, "a.feather": Feather,
-		"a.parquet": Parquet, "a.csv/b": "", "csv": "",
-	} {
-		got, ok := FormatOf(path)
-		assert.Equal(t, want, got, path)
-		assert.Equal(t, want != "", ok, path)
-	}
-}
+var allFormats = []Format{Table, CSV, JSONL, Arrow, Feather, parquetFormat}
 
 // fullDisk fails once it has no room left.
 type fullDisk struct{ room int }
@@ -54,7 +35,7 @@ func TestFailedWritesAreReported(t *testing.T) {
 	for _, format := range allFormats {
 		size := len(written(t, format, Options{}, record.Schema(), records...))
 		for _, room := range []int{0, size / 2, size - 1} {
-			w, err := New(format, &fullDisk{room}, record.Schema(), Options{})
+			w, err := newWriter(format, &fullDisk{room}, record.Schema(), Options{})
 			require.NoError(t, err)
 			for _, record := range records {
 				if err := w.Write(record); err != nil {
@@ -73,7 +54,7 @@ func TestAbortLeavesNothingBehind(t *testing.T) {
 	for _, format := range allFormats {
 		for _, count := range []int{0, 100} {
 			var out bytes.Buffer
-			w, err := New(format, &out, record.Schema(), Options{})
+			w, err := newWriter(format, &out, record.Schema(), Options{})
 			require.NoError(t, err)
 			for range count {
 				require.NoError(t, w.Write(record))
@@ -95,7 +76,7 @@ func TestCloseIsRepeatable(t *testing.T) {
 	record := countingRecord(t, 3)
 	for _, format := range allFormats {
 		var out bytes.Buffer
-		w, err := New(format, &out, record.Schema(), Options{})
+		w, err := newWriter(format, &out, record.Schema(), Options{})
 		require.NoError(t, err)
 		require.NoError(t, w.Write(record))
 		require.NoError(t, w.Close())
@@ -139,7 +120,7 @@ func BenchmarkWrite(b *testing.B) {
 	}
 	for _, format := range []Format{CSV, JSONL, Arrow} {
 		b.Run(string(format), func(b *testing.B) {
-			w, err := New(format, io.Discard, schema, Options{Threads: 1})
+			w, err := newWriter(format, io.Discard, schema, Options{Threads: 1})
 			require.NoError(b, err)
 			for i := range (b.N + rows - 1) / rows {
 				require.NoError(b, w.Write(records[i%batches]))

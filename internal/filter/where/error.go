@@ -36,6 +36,10 @@ func (e *Error) Error() string {
 	return string(printable(e.Msg)) + "\n  " + string(before) + string(after) + "\n  " + strings.Repeat(" ", indent) + "^"
 }
 
+// Multiline tells a door that the line breaks in the message are meant, and
+// need no escaping.
+func (e *Error) Multiline() {}
+
 // printable puts text on one line, without control characters.
 func printable(text string) []rune {
 	runes := []rune(text)

@@ -48,7 +48,7 @@ func TestInlineRefusals(t *testing.T) {
 		"data:;base64,a":        "base64",
 		"data:;base64,aG!k":     "byte 2",
 		"data:;base64,aGk=aGk=": "base64",
-		"file.h5":               "not an http",
+		"file.h5":               "only http and https URLs",
 	} {
 		_, err := OpenURI(t.Context(), uri, Options{})
 		assert.ErrorContains(t, err, want, uri)

@@ -47,7 +47,7 @@ func OpenURI(ctx context.Context, uri string, o Options) (Data, error) {
 	case isInline(uri):
 		return openInline(uri, o.MaxMemory)
 	}
-	return nil, errors.New("not an http, https, data or data+blob URI")
+	return nil, errors.New("only http and https URLs can be read; give a signed https URL, or a path")
 }
 
 // IsHTTP reports whether name is an http or https URL.

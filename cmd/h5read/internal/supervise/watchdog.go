@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/h5read/h5read/internal/libhdf5"
+	"github.com/h5read/h5read/h5"
 )
 
 const (
@@ -39,14 +39,14 @@ type sample struct {
 
 func takeSample() sample {
 	var s sample
-	if s.call, s.credit = libhdf5.CurrentCall(); s.call == 0 {
+	if s.call, s.credit = h5.CurrentCall(); s.call == 0 {
 		return s
 	}
 	var usage syscall.Rusage
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // fails only on bad arguments
 	s.cpu = time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 	s.resident = residentBytes()
-	if call, _ := libhdf5.CurrentCall(); call != s.call {
+	if call, _ := h5.CurrentCall(); call != s.call {
 		return sample{}
 	}
 	return s

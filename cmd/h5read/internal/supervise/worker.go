@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/h5read/h5read/internal/libhdf5"
+	"github.com/h5read/h5read/h5"
 )
 
 // worker is the state of the process that calls run.
@@ -59,7 +59,7 @@ func joinParent(early fork) bool {
 
 // work calls run under the watchdog, and exits.
 func (w *worker) work(run func(stderr *os.File) int) {
-	libhdf5.OnSubject(func(name string) {
+	h5.OnFileChange(func(name string) {
 		w.mu.Lock()
 		w.board.setSubject(name)
 		w.mu.Unlock()
