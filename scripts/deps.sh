@@ -10,7 +10,7 @@ packages_for() {
 	test) echo nodejs npm nginx python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
 	node) echo nodejs npm ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
-	bench) echo python3-pandas bitshuffle ;;
+	bench) echo python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
 	fixtures) echo python3-anndata python3-pandas python3-tables python3-scipy ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
 	dist) echo dpkg-dev binutils ;;
@@ -26,6 +26,10 @@ has_command() {
 	PATH=$PATH:/usr/sbin:/sbin command -v "$1"
 }
 
+has_filter() {
+	/usr/bin/python3 -c "import h5py, hdf5plugin; assert h5py.h5z.filter_avail($1)"
+}
+
 # Asks for what the package provides, so that a copy from another source counts.
 present() {
 	case $1 in
@@ -36,7 +40,8 @@ present() {
 	nodejs) has_command node ;;
 	dpkg-dev) has_command dpkg-shlibdeps ;;
 	binutils) has_command objdump ;;
-	bitshuffle) /usr/bin/python3 -c 'import h5py; assert h5py.h5z.filter_avail(32008)' ;;
+	bitshuffle) has_filter 32008 ;;
+	hdf5-filter-plugin-blosc-serial) has_filter 32001 ;;
 	python3-*)
 		/usr/bin/python3 -c "import importlib.util as u; assert u.find_spec('${1#python3-}')"
 		;;
