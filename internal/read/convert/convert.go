@@ -22,12 +22,12 @@ type Elements struct {
 	// Owner, if not nil, holds Data, and may be shared instead of copied.
 	Owner *memory.Buffer
 	// Heap resolves variable-length elements.
-	Heap *h5.Values
+	Heap Heap
 }
 
 // Packed returns the elements of values that have been read.
 func Packed(v *h5.Values) Elements {
-	return Elements{Data: v.Data, N: len(v.Data) / v.Type.Size, Stride: v.Type.Size, Heap: v}
+	return Elements{Data: v.Data, N: len(v.Data) / v.Type.Size, Stride: v.Type.Size, Heap: valuesHeap{v}}
 }
 
 // From returns the part of each element that starts at an offset.
@@ -64,7 +64,9 @@ func New(t *h5.Type) (*Converter, error) {
 		return newInteger(t), nil
 	case h5.Float:
 		return newFloat(t), nil
-	case h5.String, h5.VarString, h5.Reference:
+	case h5.String:
+		return newFixedText(t), nil
+	case h5.VarString, h5.Reference:
 		return newText(t), nil
 	case h5.Enum:
 		return newEnum(t)
@@ -106,48 +108,14 @@ var hostOrder = map[uint16]h5.Order{1: h5.LittleEndian, 256: h5.BigEndian}[binar
 
 // newPlain converts elements that differ from Arrow's at most in byte order.
 func newPlain(t arrow.DataType, size int, swap bool) *Converter {
+	p := packing{size: size, width: size, swap: swap}
 	return &Converter{t, func(c Context, e Elements) (*array.Data, error) {
 		if e.Owner != nil && e.Stride == size && !swap && e.N > 0 {
 			offset := uintptr(unsafe.Pointer(&e.Data[0])) - uintptr(unsafe.Pointer(&e.Owner.Bytes()[0]))
 			return arrays.New(t, e.N, memory.SliceBuffer(e.Owner, int(offset), e.N*size)), nil
 		}
 		buffer, dst := arrays.NewBuffer[byte](c.Memory, e.N*size)
-		pack(dst, e, size)
-		if swap {
-			swapBytes(dst, size)
-		}
+		p.pack(dst, e)
 		return arrays.New(t, e.N, buffer), nil
 	}}
-}
-
-// pack copies the first size bytes of each element to dst, without gaps.
-func pack(dst []byte, e Elements, size int) {
-	if e.N == 0 {
-		return
-	}
-	switch size {
-	case e.Stride:
-		copy(dst, e.Data[:e.N*size])
-	case 1:
-		packAs[[1]byte](dst, e)
-	case 2:
-		packAs[[2]byte](dst, e)
-	case 4:
-		packAs[[4]byte](dst, e)
-	case 8:
-		packAs[[8]byte](dst, e)
-	default:
-		for i := range e.N {
-			copy(dst[i*size:], e.at(i, size))
-		}
-	}
-}
-
-func packAs[T any](dst []byte, e Elements) {
-	out := arrays.Cast[T](dst)[:e.N]
-	_ = e.at(e.N-1, int(unsafe.Sizeof(out[0]))) // one bounds check for all
-	first, stride := unsafe.Pointer(&e.Data[0]), e.Stride
-	for i := range out {
-		out[i] = *(*T)(unsafe.Add(first, i*stride))
-	}
 }

@@ -1,6 +1,7 @@
 package convert
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"math/big"
@@ -10,21 +11,43 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-var ieee = map[int]h5.FloatFormat{
-	4: {SignAt: 31, ExponentAt: 23, ExponentBits: 8, MantissaBits: 23, Bias: 127, ImpliedBit: true},
-	8: {SignAt: 63, ExponentAt: 52, ExponentBits: 11, MantissaBits: 52, Bias: 1023, ImpliedBit: true},
+// binaryFormat returns the IEEE 754 style of format with fields of these widths.
+func binaryFormat(exponentBits, mantissaBits int) h5.FloatFormat {
+	return h5.FloatFormat{
+		SignAt: exponentBits + mantissaBits, ExponentAt: mantissaBits, ExponentBits: exponentBits,
+		MantissaBits: mantissaBits, Bias: 1<<(exponentBits-1) - 1, ImpliedBit: true,
+	}
 }
+
+var (
+	half     = binaryFormat(5, 10)
+	bfloat16 = binaryFormat(8, 7)
+	ieee     = map[int]h5.FloatFormat{4: binaryFormat(8, 23), 8: binaryFormat(11, 52)}
+)
 
 func newFloat(t *h5.Type) *Converter {
 	arrowType := arrow.PrimitiveTypes.Float64
 	if t.Size <= 4 {
 		arrowType = arrow.PrimitiveTypes.Float32
 	}
-	if t.Float == ieee[t.Size] && t.Order != h5.VAXEndian {
+	switch {
+	case t.Order == h5.VAXEndian:
+	case t.Float == ieee[t.Size]:
 		return newPlain(arrowType, t.Size, t.Order != hostOrder)
+	case t.Size == 2 && t.Float == half:
+		return newFloat32(func(dst []byte, e Elements) {
+			halves, scratch := packingOf(t, 2).packed(e)
+			widenHalves(arrays.Cast[uint32](dst), halves)
+			alloc.Put(scratch)
+		})
+	case t.Size == 2 && t.Float == bfloat16:
+		p := packingOf(t, 4)
+		p.below = 2 // it is the upper half of a float32
+		return newFloat32(p.pack)
 	}
 	general := newComputed(arrowType, t.Size, func(element []byte) (uint64, error) {
 		if t.Size <= 4 {
@@ -33,7 +56,7 @@ func newFloat(t *h5.Type) *Converter {
 		return math.Float64bits(floatOf(t, element)), nil
 	})
 	switch {
-	case t.Size == 2:
+	case t.Size <= 2:
 		return withTable(t, general)
 	case t.Size > 8:
 		return withWarning(general, fmt.Sprintf("its %d-bit floats are rounded to float64", t.Precision))
@@ -41,26 +64,73 @@ func newFloat(t *h5.Type) *Converter {
 	return general
 }
 
-// withTable looks 2-byte floats up, once there are enough to pay for the table.
+func newFloat32(fill func(dst []byte, e Elements)) *Converter {
+	return &Converter{arrow.PrimitiveTypes.Float32, func(c Context, e Elements) (*array.Data, error) {
+		buffer, dst := arrays.NewBuffer[byte](c.Memory, 4*e.N)
+		fill(dst, e)
+		return arrays.New(arrow.PrimitiveTypes.Float32, e.N, buffer), nil
+	}}
+}
+
+// withTable looks floats of 1 or 2 bytes up, once there are enough to pay for the table.
 func withTable(t *h5.Type, general *Converter) *Converter {
-	table := sync.OnceValue(func() *[1 << 16]float32 {
-		var table [1 << 16]float32
+	entries := 1 << (8 * t.Size)
+	table := sync.OnceValue(func() []uint32 {
+		table := make([]uint32, entries)
 		for i := range table {
-			table[i] = float32(floatOf(t, []byte{byte(i), byte(i >> 8)}))
+			table[i] = math.Float32bits(float32(floatOf(t, []byte{byte(i), byte(i >> 8)}[:t.Size])))
 		}
-		return &table
+		return table
+	})
+	asIndex := packing{size: t.Size, width: 4, swap: hostOrder != h5.LittleEndian}
+	tabled := newFloat32(func(dst []byte, e Elements) {
+		asIndex.pack(dst, e)
+		lookUp(arrays.Cast[uint32](dst), 0, table())
 	})
 	return &Converter{general.Type, func(c Context, e Elements) (*array.Data, error) {
-		if e.N < 2048 {
+		if e.N < entries/32 {
 			return general.Convert(c, e)
 		}
-		buffer, dst := arrays.NewBuffer[float32](c.Memory, e.N)
-		for i, values := 0, table(); i < len(dst); i++ {
-			element := e.at(i, 2)
-			dst[i] = values[uint16(element[0])|uint16(element[1])<<8]
-		}
-		return arrays.New(general.Type, e.N, buffer), nil
+		return tabled.Convert(c, e)
 	}}
+}
+
+// widenHalves turns IEEE half floats into the bits of float32s.
+func widenHalves(dst []uint32, src []byte) {
+	done := widenHalvesVector(dst, src)
+	widenHalvesPlain(dst[done:], src[2*done:])
+}
+
+func widenHalvesPlain(dst []uint32, src []byte) {
+	const infinity, smallestNormal, rebias = 0x7c00, 0x400, (127 - 15) << 23
+	for i := range dst {
+		h := uint32(binary.NativeEndian.Uint16(src[2*i:]))
+		sign, magnitude := h>>15<<31, h&0x7fff
+		switch {
+		case magnitude >= infinity: // a NaN keeps its payload
+			dst[i] = sign | 0xff<<23 | magnitude<<13
+		case magnitude >= smallestNormal:
+			dst[i] = sign | (magnitude<<13 + rebias)
+		default:
+			dst[i] = sign | math.Float32bits(float32(magnitude)*0x1p-24)
+		}
+	}
+}
+
+// isSpecial reports whether a float with the highest exponent is an infinity or
+// a NaN. HDF5's type does not say, but the Open Compute Project's small formats
+// spend that exponent on numbers, and only the widths and bias tell them apart.
+func isSpecial(t *h5.Type, mantissa uint64) bool {
+	f := t.Float
+	if f.ImpliedBit && f.Bias == 1<<(f.ExponentBits-1)-1 {
+		switch [2]int{f.ExponentBits, f.MantissaBits} {
+		case [2]int{4, 3}: // FP8 E4M3 has one NaN of each sign
+			return mantissa == 0b111
+		case [2]int{3, 2}, [2]int{2, 3}, [2]int{2, 1}: // FP6 and FP4
+			return false
+		}
+	}
+	return t.Order != h5.VAXEndian
 }
 
 // floatOf reads a float of any layout, rounded to nearest.
@@ -85,7 +155,7 @@ func floatOf(t *h5.Type, element []byte) float64 {
 
 	var v float64
 	switch {
-	case exponent == 1<<f.ExponentBits-1 && t.Order != h5.VAXEndian:
+	case exponent == 1<<f.ExponentBits-1 && isSpecial(t, mantissa):
 		if mantissa&(1<<fractionBits-1) != 0 {
 			return math.NaN()
 		}

@@ -25,7 +25,29 @@ func newInteger(t *h5.Type) *Converter {
 	if t.Size == width && t.Precision == 8*width {
 		return newPlain(arrowType, width, width > 1 && t.Order != hostOrder)
 	}
-	return newComputed(arrowType, t.Size, func(element []byte) (uint64, error) { return integerOf(t, element) })
+	if t.Size > 8 || t.Order == h5.VAXEndian {
+		return newComputed(arrowType, t.Size, func(element []byte) (uint64, error) { return integerOf(t, element) })
+	}
+	p := packingOf(t, width)
+	isolate := [...]func([]byte, *h5.Type){isolateBits[uint8], isolateBits[uint16], isolateBits[uint32], isolateBits[uint64]}[log]
+	return &Converter{arrowType, func(c Context, e Elements) (*array.Data, error) {
+		buffer, dst := arrays.NewBuffer[byte](c.Memory, e.N*width)
+		p.pack(dst, e)
+		isolate(dst, t)
+		return arrays.New(arrowType, e.N, buffer), nil
+	}}
+}
+
+// isolateBits drops the padding bits of packed integers, and extends their sign.
+func isolateBits[T uint8 | uint16 | uint32 | uint64](packed []byte, t *h5.Type) {
+	offset, mask, sign := uint(t.Offset)&63, T(1)<<t.Precision-1, T(0)
+	if t.Signed {
+		sign = 1 << (t.Precision - 1)
+	}
+	values := arrays.Cast[T](packed)
+	for i, v := range values {
+		values[i] = (v>>offset&mask ^ sign) - sign
+	}
 }
 
 // newComputed converts elements one by one into the low bits of what value returns.
@@ -86,21 +108,4 @@ func field(element []byte, order h5.Order, at, count int) (v uint64) {
 		got += 8 - shift
 	}
 	return v & (1<<count - 1)
-}
-
-func swapBytes(b []byte, size int) {
-	switch size {
-	case 2:
-		for i, values := 0, arrays.Cast[uint16](b); i < len(values); i++ {
-			values[i] = bits.ReverseBytes16(values[i])
-		}
-	case 4:
-		for i, values := 0, arrays.Cast[uint32](b); i < len(values); i++ {
-			values[i] = bits.ReverseBytes32(values[i])
-		}
-	case 8:
-		for i, values := 0, arrays.Cast[uint64](b); i < len(values); i++ {
-			values[i] = bits.ReverseBytes64(values[i])
-		}
-	}
 }

@@ -46,22 +46,21 @@ func newList(t *h5.Type) (*Converter, error) {
 	}
 	listType := arrow.ListOf(item.Type)
 	return &Converter{listType, func(c Context, e Elements) (*array.Data, error) {
-		size := 0
-		for i := range e.N {
-			size += len(e.Heap.Var(e.at(i, t.Size)))
+		size, err := e.Heap.Size(e.Data, e.N, e.Stride, t.Base.Size)
+		if err != nil {
+			return nil, err
 		}
-		if size/t.Base.Size > math.MaxInt32 {
+		if size/int64(t.Base.Size) > math.MaxInt32 {
 			return nil, ErrOffsets
 		}
-		buffer, offsets := arrays.NewBuffer[int32](c.Memory, e.N+1)
-		items := alloc.Get(size)[:0]
-		defer alloc.Put(items)
-		offsets[0] = 0
-		for i := range e.N {
-			items = append(items, e.Heap.Var(e.at(i, t.Size))...)
-			offsets[i+1] = int32(len(items) / t.Base.Size)
+		items := Elements{N: int(size) / t.Base.Size, Stride: t.Base.Size, Heap: e.Heap}
+		items.Owner, items.Data = arrays.NewBuffer[byte](c.Memory, int(size))
+		defer items.Owner.Release()
+		buffer, offsets := newOffsets(c, e.N)
+		var child *array.Data
+		if err = e.Heap.Read(items.Data, offsets[1:], e.Data, e.Stride, t.Base.Size); err == nil {
+			child, err = item.Convert(c, items)
 		}
-		child, err := item.Convert(c, Elements{Data: items, N: int(offsets[e.N]), Stride: t.Base.Size, Heap: e.Heap})
 		if err != nil {
 			buffer.Release()
 			return nil, err
@@ -89,7 +88,7 @@ func newArray(t *h5.Type) (*Converter, error) {
 		if e.Stride != t.Size {
 			items.Data, items.Owner = alloc.Get(e.N*t.Size), nil
 			defer alloc.Put(items.Data)
-			pack(items.Data, e, t.Size)
+			packing{size: t.Size, width: t.Size}.pack(items.Data, e)
 		}
 		child, err := item.Convert(c, items)
 		if err != nil {

@@ -18,30 +18,19 @@ import (
 
 func newText(t *h5.Type) *Converter {
 	return &Converter{arrow.BinaryTypes.String, func(c Context, e Elements) (*array.Data, error) {
-		value := func(i int) []byte { return e.Heap.Var(e.at(i, t.Size)) }
-		if t.Class == h5.String {
-			value = func(i int) []byte {
-				text := beforeNUL(e.at(i, t.Size))
-				if t.SpacePadded {
-					return bytes.TrimRight(text, " ")
-				}
-				return text
-			}
+		size, err := e.Heap.Size(e.Data, e.N, e.Stride, 1)
+		if err != nil {
+			return nil, err
 		}
-		size := e.N * t.Size
-		if t.Class != h5.String {
-			size = 0
-			for i := range e.N {
-				size += len(value(i))
-			}
+		if size > math.MaxInt32 {
+			return nil, ErrOffsets
 		}
-		buffer, offsets := arrays.NewBuffer[int32](c.Memory, e.N+1)
-		text := alloc.Get(size)[:0]
+		text := alloc.Get(int(size))
 		defer alloc.Put(text)
-		offsets[0] = 0
-		for i := range e.N {
-			text = append(text, value(i)...)
-			offsets[i+1] = int32(len(text))
+		buffer, offsets := newOffsets(c, e.N)
+		if err := e.Heap.Read(text, offsets[1:], e.Data, e.Stride, 1); err != nil {
+			buffer.Release()
+			return nil, err
 		}
 		data, err := Text(c, buffer, text)
 		if err == nil && t.Class == h5.Reference {
@@ -49,6 +38,37 @@ func newText(t *h5.Type) *Converter {
 		}
 		return data, err
 	}}
+}
+
+// newOffsets returns the offsets of n strings or lists, with only the first set.
+func newOffsets(c Context, n int) (*memory.Buffer, []int32) {
+	buffer, offsets := arrays.NewBuffer[int32](c.Memory, n+1)
+	offsets[0] = 0
+	return buffer, offsets
+}
+
+func newFixedText(t *h5.Type) *Converter {
+	return &Converter{arrow.BinaryTypes.String, func(c Context, e Elements) (*array.Data, error) {
+		buffer, offsets := newOffsets(c, e.N)
+		text := alloc.Get(e.N*t.Size + vectorBytes)
+		defer alloc.Put(text)
+		done, size := trimVector(text, offsets[1:], e, t)
+		return Text(c, buffer, trimPlain(text[:size], offsets[1:], e, t, done))
+	}}
+}
+
+// trimPlain appends fixed strings from the first on, less their padding, and
+// notes where each ends.
+func trimPlain(text []byte, ends []int32, e Elements, t *h5.Type, first int) []byte {
+	for i := first; i < e.N; i++ {
+		value := beforeNUL(e.at(i, t.Size))
+		if t.SpacePadded {
+			value = bytes.TrimRight(value, " ")
+		}
+		text = append(text, value...)
+		ends[i] = int32(len(text))
+	}
+	return text
 }
 
 // Text makes strings of stored bytes: each is cut at its first NUL, and read as
@@ -81,7 +101,11 @@ func Text(c Context, offsetBuffer *memory.Buffer, text []byte) (*array.Data, err
 // clean checks all strings at once: valid text is valid in pieces, unless a
 // piece starts inside a character.
 func clean(offsets []int32, text []byte) bool {
-	if bytes.IndexByte(text, 0) >= 0 || !utf8.Valid(text) {
+	rest := text[skipASCII(text):]
+	if len(rest) == 0 {
+		return true
+	}
+	if bytes.IndexByte(rest, 0) >= 0 || !validUTF8(rest) {
 		return false
 	}
 	for _, at := range offsets {
@@ -90,6 +114,26 @@ func clean(offsets []int32, text []byte) bool {
 		}
 	}
 	return true
+}
+
+// skipASCII counts the leading bytes that are ASCII other than NUL.
+func skipASCII(text []byte) int {
+	n := skipASCIIVector(text)
+	for n < len(text) && int8(text[n]) > 0 {
+		n++
+	}
+	return n
+}
+
+func validUTF8(text []byte) bool {
+	checked, valid := validUTF8Vector(text)
+	// The last character checked may go on in the rest.
+	for at := checked - 1; at >= max(checked-3, 0); at-- {
+		if utf8.RuneStart(text[at]) {
+			return valid && utf8.Valid(text[at:])
+		}
+	}
+	return valid && utf8.Valid(text[checked:])
 }
 
 func beforeNUL(b []byte) []byte {
