@@ -5,12 +5,15 @@ COPIES ?= 5000
 # Programs written against these commits, and the files that they stored, must keep working.
 RELEASES = 0f18729
 
+# The command needs only libc. LINKER= links it to the shared libraries, as a plain go build does.
+LINKER = $(if $(filter Linux,$(shell uname)),-extld '$(CURDIR)/scripts/link.sh')
+
 PYTHON = /usr/bin/python3
 GOLANGCI_VERSION = 2.15.0
 GOLANGCI = $(or $(shell go env GOBIN),$(shell go env GOPATH)/bin)/golangci-lint
 
 # Folders are listed too, so that deleting a file causes a build.
-SOURCES := go.mod go.sum Makefile \
+SOURCES := go.mod go.sum Makefile scripts/link.sh \
 	$(shell find arrowout cmd h5 internal rse -name testdata -prune -o ! -name '*_test.go' -print)
 KERNEL_PACKAGES = $(sort $(dir $(addprefix ./,$(filter %_purego.go,$(SOURCES)))))
 
@@ -28,7 +31,7 @@ build: bin/h5read
 
 bin/h5read: $(SOURCES)
 	@scripts/deps.sh build
-	go build -ldflags "-X main.version=$(VERSION)" -o $@ ./cmd/h5read
+	go build -ldflags "-X main.version=$(VERSION) $(LINKER)" -o $@ ./cmd/h5read
 	@touch $@
 
 demo: build
