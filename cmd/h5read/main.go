@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/h5read/h5read/cmd/h5read/internal/bridge"
 	"github.com/h5read/h5read/cmd/h5read/internal/supervise"
 )
 
@@ -14,8 +15,14 @@ import (
 var version = "devel"
 
 func main() {
+	forPython := len(os.Args) == 2 && os.Args[1] == bridge.Flag
+	if forPython {
+		supervise.Report = bridge.ReportCrash
+	}
 	supervise.Main(func(stderr *os.File) int {
-		delayFirstCollection()
+		if delayFirstCollection(); forPython {
+			return bridge.Serve(os.Stdin, parseSize)
+		}
 		return newApp(os.Stdin, os.Stdout, stderr).run(os.Args[1:])
 	})
 }

@@ -95,6 +95,8 @@ func (e *ipcEncoder) add(record arrow.Record) error {
 	}
 	if written := e.putBatch(e.arrays, rows, nil); e.isFile {
 		e.records = append(e.records, written)
+	} else if written.bodySize >= int64(e.out.w.Size()) {
+		return e.out.flush() // so that a reader does not wait for the end of a large batch
 	}
 	return e.out.err
 }

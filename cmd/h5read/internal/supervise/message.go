@@ -17,13 +17,19 @@ const (
 	killed    = "reading was killed, probably because the system ran out of memory; try fewer --threads or a lower --max-memory"
 )
 
+// Report writes why the work was cut short. place is empty, or the file's name
+// and a colon. It may be replaced before Main is called.
+var Report = func(stderr io.Writer, place, cause string) {
+	_, _ = fmt.Fprintf(stderr, "h5read: %s%s\n", place, cause)
+}
+
 func report(stderr io.Writer, subject, cause string) {
 	if subject != "" {
-		cause = escapeControls(subject) + ": " + cause
+		subject = escapeControls(subject) + ": "
 	} else if cause == crashed {
 		cause = "crashed before reading any file; " + debugVariable + "=1 shows the details"
 	}
-	_, _ = fmt.Fprintf(stderr, "h5read: %s\n", cause)
+	Report(stderr, subject, cause)
 }
 
 func escapeControls(text string) string {

@@ -55,6 +55,12 @@ func Main(run func(stderr *os.File) int) {
 	self.work(run)
 }
 
+// Abort ends the command with status 1 and no message, whatever it is doing.
+func Abort() {
+	self.abandon()
+	self.exit(1)
+}
+
 // RemoveOnFailure has path removed if the command ends in any way other than
 // status 0. It is safe concurrently, and may come before the file is made.
 func RemoveOnFailure(path string) {

@@ -1,0 +1,247 @@
+// Package bridge is the command's half of the Python package, whose other half
+// is python/h5read/_job.py. They ship together, so what they say is private.
+//
+// Standard input is a socket on which both send lines of JSON. Python's first
+// is a [request], which keeps secrets and long lists out of the arguments. The
+// command answers with notices, of which the last is "done" or "error". Arrow
+// data goes through shared memory (see [ring]). When Python hangs up, the
+// command ends at once.
+package bridge
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/apache/arrow/go/v17/arrow/array"
+
+	"github.com/h5read/h5read/arrowout"
+	"github.com/h5read/h5read/cmd/h5read/internal/outfile"
+	"github.com/h5read/h5read/output"
+)
+
+// Flag, as the only argument, selects the bridge.
+const Flag = "--for-python"
+
+const progressInterval = 100 * time.Millisecond
+
+// job is one request being served.
+type job struct {
+	request
+	line  *line
+	query arrowout.Query
+	// expected is the rows in all, if the rest is like what has been read.
+	expected   int64
+	progressAt time.Time
+}
+
+// Serve does the one job that arrives on socket, and returns the exit status.
+// parseSize reads a size as --max-memory does.
+func Serve(socket io.ReadWriter, parseSize func(string) (int64, error)) int {
+	j := job{line: newLine(socket)}
+	result, err := j.run(context.Background(), parseSize)
+	if err != nil {
+		j.line.send(failure(err))
+		return 1
+	}
+	j.line.send(notice{"done": result})
+	return 0
+}
+
+func (j *job) run(ctx context.Context, parseSize func(string) (int64, error)) (result any, err error) {
+	if err := j.line.open(&j.request); err != nil {
+		return nil, err
+	}
+	if j.query, err = j.request.query(j.line, parseSize); err != nil {
+		return nil, err
+	}
+	j.query.Warn = func(message string) { j.line.send(notice{"warning": output.Escape(message)}) }
+	j.query.Progress, j.query.Spell = j.noteProgress, spell
+	if j.Explain {
+		j.query.Explain = j.explain
+	}
+	switch j.Goal {
+	case "check":
+		return j.check(ctx)
+	case "count":
+		return j.count(ctx)
+	case "files":
+		return j.files(ctx)
+	case "write":
+		return nil, j.write(ctx)
+	}
+	r, err := j.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Release()
+	return nil, j.stream(r)
+}
+
+func (j *job) noteProgress(rows int64, done float64) {
+	if done > 0 {
+		j.expected = int64(min(math.Ceil(float64(rows)/done), 1<<62))
+	}
+	if now := time.Now(); done == 1 || now.After(j.progressAt) {
+		j.progressAt = now.Add(progressInterval)
+		j.line.send(notice{"progress": []any{rows, done}})
+	}
+}
+
+func (j *job) explain(reports []arrowout.ColumnReport) {
+	reports = slices.Clone(reports)
+	for i := range reports {
+		reports[i].Name, reports[i].Spec = output.Escape(reports[i].Name), output.Escape(reports[i].Spec)
+	}
+	j.line.send(notice{"explain": reports})
+}
+
+func (j *job) open(ctx context.Context) (array.RecordReader, error) {
+	switch j.Listing {
+	case "ls":
+		return arrowout.Tree(ctx, j.query, string(j.Path))
+	case "attrs":
+		return arrowout.Attributes(ctx, j.query, string(j.Path))
+	}
+	return arrowout.Open(ctx, j.query)
+}
+
+func (j *job) stream(r array.RecordReader) error {
+	w, err := j.Ring.open(j.line, &j.expected)
+	if err != nil {
+		return err
+	}
+	defer w.flush()
+	return output.Write(w, flushing{r, w}, output.Options{Format: output.Arrow, Spell: spell})
+}
+
+// check streams the schema alone, and returns what else Python says of a table.
+func (j *job) check(ctx context.Context) (any, error) {
+	var reports []arrowout.ColumnReport
+	j.query.Explain = func(r []arrowout.ColumnReport) { reports = r }
+	empty, err := j.noRows(ctx)
+	if err != nil {
+		return nil, err
+	}
+	types, full := []string{}, []string{}
+	for _, field := range empty.Schema().Fields() {
+		types = append(types, output.TypeName(field.Type))
+	}
+	for _, report := range reports {
+		if !j.mayBeNull(report) {
+			full = append(full, report.Name)
+		}
+	}
+	return notice{"source": j.query.Sources[0].Name(), "types": types, "never_null": full}, j.stream(empty)
+}
+
+func (j *job) noRows(ctx context.Context) (array.RecordReader, error) {
+	if j.Listing == "" {
+		schema, err := arrowout.Schema(ctx, j.query)
+		if err != nil {
+			return nil, err
+		}
+		return array.NewRecordReader(schema, nil)
+	}
+	r, err := j.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Release()
+	return array.NewRecordReader(r.Schema(), nil)
+}
+
+// mayBeNull errs towards yes, since a later file may have fills or masks that
+// the first has not. It holds for integers and booleans, whose type in pandas
+// depends on it.
+func (j *job) mayBeNull(r arrowout.ColumnReport) bool {
+	return j.query.Decode || r.Convention != "" || j.query.Missing[r.Name] != "" ||
+		strings.HasPrefix(r.Spec, "--dict") || strings.Contains(r.Spec, "lenient")
+}
+
+func (j *job) count(ctx context.Context) (n int64, err error) {
+	if j.Listing == "" {
+		return arrowout.Count(ctx, j.query)
+	}
+	r, err := j.open(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer r.Release()
+	for r.Next() {
+		n += r.Record().NumRows()
+	}
+	return n, r.Err()
+}
+
+// files returns, for each source that is a local path or glob, the paths that
+// it stands for now. A URL has none, as its name lacks its secrets.
+func (j *job) files(ctx context.Context) ([][][]byte, error) {
+	paths := make([][][]byte, len(j.Sources))
+	for i, given := range j.Sources {
+		if given.Size != nil || arrowout.IsURL(string(given.Text)) {
+			continue
+		}
+		found, err := j.query.Sources[i].Expand(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for _, source := range found {
+			paths[i] = append(paths[i], []byte(source.Name()))
+		}
+	}
+	return paths, nil
+}
+
+func (j *job) write(ctx context.Context) error {
+	path := string(j.Output.Path)
+	options := j.Output.ForPath(path)
+	options.Threads, options.Warn, options.Spell = j.query.Threads, j.query.Warn, spell
+	if options.Format == "" {
+		return wrongf("%s: the extension names no format; use one such as .csv or .parquet, or give format=", path)
+	}
+	if err := options.Check(); err != nil {
+		return wrong{err}
+	}
+	if err := j.refuseSource(ctx, path); err != nil {
+		return err
+	}
+	r, err := j.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer r.Release()
+	file, err := outfile.Create(path)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if err := output.Write(file, r, options); err != nil {
+		return err
+	}
+	return file.Commit()
+}
+
+func (j *job) refuseSource(ctx context.Context, path string) error {
+	target, err := os.Stat(path)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil
+	}
+	for _, given := range j.query.Sources {
+		found, err := given.Expand(ctx)
+		if err != nil {
+			return err
+		}
+		for _, source := range found {
+			if info, err := os.Stat(source.Name()); err == nil && os.SameFile(info, target) {
+				return wrongf("%s: the output would overwrite the source %s", path, source.Name())
+			}
+		}
+	}
+	return nil
+}
