@@ -201,6 +201,122 @@ def write_nwb(path: Path) -> Tables:
     }
 
 
+def write_logs(path: Path) -> Tables:
+    log = {"NX_class": np.bytes_("NXlog")}
+    summaries = {f"{name}_value": [5.5] for name in ("average", "minimum", "maximum")}
+    with create(path) as file:
+        group(file, "sns", log, time=[0.5, 2.5], value=[5, 6], **summaries)
+        group(file, "isis", log, time=[1, 2], value=[[b"on"], [b"off"]], value_valid=[1, 0],
+              name=[b"shutter"])
+        group(file, "ess", log, time=np.empty(0), value=np.empty(0), cue_index=[0])
+        group(file, "timeless", log, value=[1, 2])
+    return {
+        "sns": {"time": [0.5, 2.5], "value": [5, 6]},
+        "isis": {"time": [1, 2], "value": [["on"], ["off"]], "value_valid": [1, 0]},
+        "ess": {"time": [], "value": []},
+        "timeless": {"value": [1, 2]},
+    }
+
+
+def write_series(path: Path) -> Tables:
+    def series(name: str, kind: str, rate: Any = None, **members: Any) -> None:
+        made = group(file, name, {"neurodata_type": kind}, **members)
+        if rate is not None:
+            made["starting_time"] = 10.25
+            made["starting_time"].attrs["rate"] = rate
+
+    rate, data = np.float32(29.97), [[1, 2], [3, 4]]
+    with create(path) as file:
+        series("steady", "ElectricalSeries", rate, data=data, electrodes=[0, 1], control=[7, 8])
+        series("stamped", "SpatialSeries", data=data, timestamps=[0.5, 0.75], sync=file)
+        series("shared", "SomeExtension", data=[1, 2],
+               timestamps=h5py.SoftLink("/stamped/timestamps"))
+        series("movie", "ImageSeries", data=np.empty((0, 0, 0)), timestamps=[0.5, 1.5, 2.5],
+               external_file=texts("a.avi"))
+        series("still", "ImageSeries", 0.0, data=[data])
+        series("stopped", "TimeSeries", 0.0, data=[1, 2])
+        series("wordy", "TimeSeries", "30 Hz", data=[1, 2])
+    times = (np.arange(2) / rate + 10.25).tolist()  # as pynwb's get_timestamps
+    return {
+        "steady": {"timestamps": times, "control": [7, 8], "data": data},
+        "stamped": {"data": data, "timestamps": [0.5, 0.75]},
+        "shared": {"data": [1, 2], "timestamps": [0.5, 0.75]},
+        "movie": {"timestamps": [0.5, 1.5, 2.5]},
+        "still": {"timestamps": [10.25], "data": [data]},
+        "stopped": {"data": [1, 2]},
+        "wordy": {"data": [1, 2]},
+    }
+
+
+def write_lh5(path: Path) -> Tables:
+    def table(name: str, fields: str, **members: Any) -> h5py.Group:
+        return group(file, name, {"datatype": f"table{{{fields}}}"}, **members)
+
+    def vectors(name: str, rows: list[Any], depth: int = 1) -> None:
+        datatype = "array<1>{" * (depth + 1) + "real" + "}" * (depth + 1)
+        ends = np.cumsum([len(row) for row in rows], dtype="u4")
+        made = group(file, name, {"datatype": datatype}, cumulative_length=ends)
+        flattened = [item for row in rows for item in row]
+        if depth > 1:
+            vectors(name + "/flattened_data", flattened, depth - 1)
+        else:
+            made["flattened_data"] = flattened
+
+    hits, pulses, samples = [[5, 6], [7]], [[[1], [], [2, 3]], []], [[1, 2, 3], [4, 5, 6]]
+    with create(path) as file:
+        table("raw", "waveform,energy,pulses,channel,hits", energy=[1.5, 2.5], channel=[3, 4])
+        table("raw/waveform", "t0,dt,values,peaks", t0=[0, 8], dt=[16, 16], values=samples)
+        vectors("raw/waveform/peaks", hits)
+        vectors("raw/pulses", pulses, 2)
+        vectors("raw/hits", hits)
+        table("ragged", "hits")
+        vectors("ragged/hits", hits)
+        table("flawed", "a,b,short,gone,packed", a=[1, 2], b=[3, 4], short=[1]).create_group("more")
+        group(file, "flawed/packed", {"datatype": "array_of_encoded_equalsized_arrays<1,1>{real}",
+                                      "codec": "radware_sigcompress"})
+        table("bad/none", "")
+        table("bad/endless", "a,b", a=h5py.SoftLink("/bad/endless"),
+              b=h5py.SoftLink("/bad/endless"))
+    return {
+        "raw": {"channel": [3, 4], "energy": [1.5, 2.5], "waveform.dt": [16, 16],
+                "waveform.t0": [0, 8], "waveform.values": samples, "waveform.peaks": hits,
+                "pulses": pulses, "hits": hits},
+        "raw/pulses": {"pulses": pulses},
+        "ragged": {"hits": hits},
+        "flawed": {"a": [1, 2], "b": [3, 4]},
+    }
+
+
+def write_matlab(path: Path) -> Tables:
+    tables: Tables = {}
+
+    def store(name: str, dense: Any, kind: str = "double", **changes: Any) -> None:
+        matrix = sparse.csc_matrix(dense)
+        parts = {"jc": matrix.indptr.astype("u8")}
+        values = matrix.data.tolist()
+        if matrix.nnz:
+            parts |= {"ir": matrix.indices.astype("u8"), "data": matrix.data}
+        if matrix.dtype == complex:
+            parts["data"] = matrix.data.view([("real", "f8"), ("imag", "f8")])
+            values = [{"real": value.real, "imag": value.imag} for value in values]
+        attrs = {"MATLAB_class": np.bytes_(kind), "MATLAB_sparse": np.uint64(matrix.shape[0])}
+        group(file, name, attrs, **(parts | changes))
+        if not name.startswith("bad/"):
+            coo = matrix.tocoo()
+            tables[name] = {"row": coo.row.tolist(), "column": coo.col.tolist(), "value": values}
+
+    dense = np.array([[0, 0, 1.5, 0], [0, 0, 0, 0], [2.5, 0, 3.5, 0]])
+    with create(path) as file:
+        store("real", dense)
+        store("logical", (dense > 0).astype("u1"), "logical")
+        store("complex", dense * (1 + 3j))
+        store("zeros", np.zeros((2, 3)))
+        store("roomy", dense, ir=[2, 0, 2, 0, 0])
+        store("bad/rows", dense, ir=[2])
+        store("bad/lost", np.zeros((2, 3)), jc=[0, 1, 1, 1])
+    return tables
+
+
 def write_pandas(path: Path) -> Tables:
     days = pd.to_datetime(["2020-01-02 03:04:05.000000006", None, "1960-01-01"])
     waits = pd.to_timedelta([1, None, -3], "s")
@@ -269,7 +385,8 @@ def main(folder: Path) -> None:
     warnings.simplefilter("ignore", pd.errors.PerformanceWarning)  # pickles are meant
     folder.mkdir(parents=True, exist_ok=True)
     write_listing(folder / "listing.h5")
-    for write in write_plain, write_nexus, write_anndata, write_sparse, write_nwb, write_pandas:
+    for write in (write_plain, write_nexus, write_logs, write_anndata, write_sparse, write_nwb,
+                  write_series, write_lh5, write_matlab, write_pandas):
         name = write.__name__.removeprefix("write_")
         lines = [
             f" {json.dumps(path)}: "

@@ -36,11 +36,13 @@ func annDataColumns(g *group) ([]spec.Column, error) {
 		return nil, err
 	}
 	columns := []spec.Column{first}
+	g.accountFor("__categories")
 	var skipped []string
 	// A column may share the index's name, and then its dataset.
 	for _, name := range slices.DeleteFunc(order, func(name string) bool { return name == index }) {
 		column, n, err := annDataColumn(g.object, name)
 		if errors.Is(err, errEncoding) {
+			g.accountFor(name)
 			skipped = append(skipped, name+" ("+g.child(name).text(encodingType)+")")
 			continue
 		}

@@ -27,9 +27,13 @@ type rule struct {
 
 var conventions = []rule{
 	{recogniseEvents, eventColumns},
+	{recogniseLog, logColumns},
 	{recogniseAnnData, annDataColumns},
 	{recogniseAnnDataArray, annDataArrayColumns},
 	{recogniseNWB, nwbColumns},
+	{recogniseSeries, timeSeriesColumns},
+	{recogniseLH5, lh5Columns},
+	{recogniseMATLABSparse, matlabSparseColumns},
 	{recognisePandas, pandasColumns},
 	{recogniseSparse, sparseColumns},
 }
@@ -41,6 +45,9 @@ func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
 	g.maxMemory = maxMemory
 	name, build := g.convention()
 	columns, err := build(g)
+	if err == nil {
+		err = g.warnOfSubgroups(columns)
+	}
 	if err != nil {
 		return Table{}, err
 	}

@@ -38,7 +38,19 @@ func open(t *testing.T, place string) (f *h5.File, group string) {
 // warnings are all that the fixtures' tables give.
 var warnings = map[string][]string{
 	"plain:mixed": {"left out of the table of 3 rows: longer (5 rows), " +
-		"broken (the link /mixed/broken is dangling: its target /nowhere cannot be found)"},
+		"broken (the link /mixed/broken is dangling: its target /nowhere cannot be found)", "subgroups are left out of the table: sub;"},
+	"logs:sns":       {"table of 2 rows: average_value (1 row), maximum_value (1 row), minimum_value (1 row)"},
+	"logs:isis":      {"name (1 row)"},
+	"logs:ess":       {"table of 0 rows: cue_index (1 row)"},
+	"series:steady":  {"electrodes (not a row a sample)"},
+	"series:stamped": {"subgroups are left out of the table: sync;"},
+	"series:movie":   {"data (0 rows), external_file"},
+	"series:stopped": {"a positive rate is needed, but it is 0"},
+	"series:wordy":   {"a positive rate is needed, but it is not one number"},
+	"lh5:flawed": {
+		`gone (declared, but missing), packed (compressed with LEGEND's own codec "radware_sigcompress"), short (1 row)`,
+		"subgroups are left out of the table: more;",
+	},
 	"plain:tie":         {"left out of the table of 3 rows: short (2 rows)"},
 	"plain:pairs_alone": {"a_run_starts (a_run_lengths is used instead)"},
 	"nexus:coincident": {
@@ -54,7 +66,7 @@ var warnings = map[string][]string{
 
 func TestTablesAgreeWithTheirWriters(t *testing.T) {
 	unseen := maps.Clone(warnings)
-	for _, name := range []string{"plain", "nexus", "anndata", "sparse", "nwb", "pandas"} {
+	for _, name := range []string{"plain", "nexus", "anndata", "sparse", "nwb", "pandas", "logs", "series", "lh5", "matlab"} {
 		text, err := os.ReadFile(folder + name + ".expected.json")
 		require.NoError(t, err)
 		var tables map[string]struct {
@@ -176,6 +188,10 @@ func TestRefusals(t *testing.T) {
 		"nwb:bad/missing":          `colnames lists "a"`,
 		"nwb:bad/short":            "a_index has 2 rows, but id has 3",
 		"nwb:bad/dangling":         "a_index is dangling",
+		"lh5:bad/none":             "no column to read: it declares none",
+		"lh5:bad/endless":          "nests over 64 deep",
+		"matlab:bad/rows":          "ir has 1 row, but data has 3",
+		"matlab:bad/lost":          "it runs from 0 to 1, but must run from 0 to the number of values, 0",
 		"pandas:bad/empty":         "frame is empty",
 		"pandas:bad/empty_named":   "frame is empty",
 		"pandas:bad/only_pickles":  "it holds only pickled Python objects",

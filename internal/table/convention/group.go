@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apache/arrow/go/v17/arrow"
+
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/table/spec"
 )
@@ -19,6 +22,8 @@ type group struct {
 	attributes []string
 	warnings   []string
 	maxMemory  int64
+	// accounted are the members that need no warning.
+	accounted map[string]bool
 }
 
 func newGroup(f *h5.File, path string) *group {
@@ -127,6 +132,13 @@ func (d dataset) column(label string) spec.Column {
 	return spec.Column{Path: d.path, Label: convert.Name(label)}
 }
 
+// emptyColumn has no rows, whatever the dataset that stands in for it holds.
+func emptyColumn(d dataset, t arrow.DataType) spec.Column {
+	return spec.Column{Path: d.path, Recipe: &spec.Recipe{
+		Make: func(env *column.Env, _ *column.Dataset) (column.Sized, error) { return column.NewEmpty(env, t), nil },
+	}}
+}
+
 func namesOf(datasets []dataset) []string {
 	names := make([]string, len(datasets))
 	for i, d := range datasets {
@@ -140,8 +152,15 @@ type members struct {
 	// arrays are the datasets that have rows, in the group's order.
 	arrays          []dataset
 	groups, scalars []string
-	// unreadable are names, each with its reason.
-	unreadable []string
+	// leftOut are the names of what cannot be a column, each with its reason.
+	leftOut []string
+}
+
+func (m members) array(name string) (dataset, bool) {
+	if i := slices.IndexFunc(m.arrays, func(d dataset) bool { return d.name() == name }); i >= 0 {
+		return m.arrays[i], true
+	}
+	return dataset{}, false
 }
 
 func (o object) members() (members, error) {
@@ -156,7 +175,7 @@ func (o object) members() (members, error) {
 		}
 		switch {
 		case err != nil:
-			m.unreadable = append(m.unreadable, fmt.Sprintf("%s (%v)", link.Name, cause(err)))
+			m.leftOut = append(m.leftOut, fmt.Sprintf("%s (%v)", link.Name, cause(err)))
 		case found.Kind == h5.KindGroup:
 			m.groups = append(m.groups, link.Name)
 		case len(d.shape) > 0:

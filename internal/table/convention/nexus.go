@@ -70,7 +70,7 @@ func eventColumns(g *group) ([]spec.Column, error) {
 			}
 		}
 	}
-	if others = append(others, m.unreadable...); len(others) > 0 {
+	if others = append(others, m.leftOut...); len(others) > 0 {
 		g.warnf("left out of the table of %s: %s%s", counted(events, "event"), enumerate(others), spreadHint)
 	}
 	if len(doubtful) > 0 {

@@ -59,6 +59,7 @@ func nwbColumns(g *group) ([]spec.Column, error) {
 		g.warnf("left out, since colnames does not list them: %s", enumerate(others))
 	}
 	if categories, _ := g.texts("categories"); len(categories) > 0 {
+		g.accountFor(categories...)
 		g.warnf("its categories are tables of their own; add them as columns by their paths: %s", enumerate(categories))
 	}
 	return columns, nil

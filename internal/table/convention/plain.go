@@ -2,7 +2,6 @@ package convention
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/h5read/h5read/h5"
@@ -11,8 +10,7 @@ import (
 	"github.com/h5read/h5read/rse"
 )
 
-// plainColumns gives the datasets of the commonest length, and the run pairs,
-// each at the place of its first half.
+// plainColumns gives a table of the commonest length.
 func plainColumns(g *group) ([]spec.Column, error) {
 	m, err := g.members()
 	if err != nil {
@@ -22,11 +20,25 @@ func plainColumns(g *group) ([]spec.Column, error) {
 		return nil, g.errorf("the group has no dataset with rows to make a table of: %s", m.summary())
 	}
 	pairOf := pairsByHalf(m.arrays)
-	regular := slices.DeleteFunc(slices.Clone(m.arrays), func(d dataset) bool { return pairOf[d.name()] != nil })
-	rows := commonestLength(regular)
+	var lengths []int64
+	for _, d := range m.arrays {
+		if pairOf[d.name()] == nil {
+			lengths = append(lengths, d.rows())
+		}
+	}
+	return columnsOfLength(g, m, commonest(lengths)), nil
+}
+
+// unknownRows is the length of a table of nothing but run pairs.
+const unknownRows = -1
+
+// columnsOfLength gives the datasets of one length, and the run pairs, each at
+// the place of its first half.
+func columnsOfLength(g *group, m members, rows int64) []spec.Column {
+	pairOf := pairsByHalf(m.arrays)
 	taken := map[string]bool{}
-	for _, d := range regular {
-		taken[d.name()] = d.rows() == rows
+	for _, d := range m.arrays {
+		taken[d.name()] = pairOf[d.name()] == nil && d.rows() == rows
 	}
 
 	var columns []spec.Column
@@ -36,10 +48,8 @@ func plainColumns(g *group) ([]spec.Column, error) {
 		switch pair := pairOf[d.name()]; {
 		case pair == nil && d.rows() != rows:
 			others = append(others, d.withLength())
-		case pair == nil && d.element.Class == h5.Compound && len(d.shape) == 1:
-			columns = append(columns, spec.Column{Path: d.path})
 		case pair == nil:
-			columns = append(columns, d.column(d.name()))
+			columns = append(columns, d.plainColumn())
 		case d.name() != pair.Index && d.name() != pair.Values:
 			others = append(others, fmt.Sprintf("%s (%s is used instead)", d.name(), pair.Index))
 		case !placed[pair]:
@@ -51,12 +61,24 @@ func plainColumns(g *group) ([]spec.Column, error) {
 			columns = append(columns, column)
 		}
 	}
-	if others = append(others, m.unreadable...); len(others) > 0 && len(regular) > 0 {
+	g.warnOfLeftOut(rows, append(others, m.leftOut...))
+	return columns
+}
+
+// plainColumn leaves a 1-D compound without a label, to stand for its members.
+func (d dataset) plainColumn() spec.Column {
+	if d.element.Class == h5.Compound && len(d.shape) == 1 {
+		return spec.Column{Path: d.path}
+	}
+	return d.column(d.name())
+}
+
+func (g *group) warnOfLeftOut(rows int64, others []string) {
+	if len(others) > 0 && rows != unknownRows {
 		g.warnf("left out of the table of %s: %s", counted(rows, "row"), enumerate(others))
 	} else if len(others) > 0 {
 		g.warnf("left out of the table: %s", enumerate(others))
 	}
-	return columns, nil
 }
 
 func (d dataset) withLength() string {
@@ -75,11 +97,10 @@ func pairsByHalf(arrays []dataset) map[string]*Pair {
 	return pairOf
 }
 
-// commonestLength takes the longer on a tie.
-func commonestLength(arrays []dataset) (best int64) {
-	counts := map[int64]int{}
-	for _, d := range arrays {
-		n := d.rows()
+// commonest takes the longer on a tie.
+func commonest(lengths []int64) int64 {
+	best, counts := int64(unknownRows), map[int64]int{}
+	for _, n := range lengths {
 		if counts[n]++; counts[n] > counts[best] || counts[n] == counts[best] && n > best {
 			best = n
 		}
@@ -97,7 +118,7 @@ func (m members) summary() string {
 	}
 	add("group", m.groups)
 	add("scalar", m.scalars)
-	add("unreadable member", m.unreadable)
+	add("unreadable member", m.leftOut)
 	switch {
 	case len(parts) == 0:
 		return "it holds no datasets or groups"

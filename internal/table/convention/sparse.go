@@ -56,13 +56,21 @@ func sparseColumns(g *group) ([]spec.Column, error) {
 	if err != nil {
 		return nil, err
 	}
-	row := spec.Column{Kind: spec.RSE, Path: indptr.path, Values: &spec.Column{Kind: spec.RowNumber}, Options: rse.Options{Lenient: true}}
-	column := spec.Column{Path: indices.path}
+	row, column := lineNumbers(indptr), spec.Column{Path: indices.path}
 	if order == byColumn {
 		row, column = column, row
 	}
-	row.Label, column.Label = "row", "column"
-	return []spec.Column{row, column, data.column("value")}, nil
+	return coordinates(row, column, spec.Column{Path: data.path}), nil
+}
+
+// lineNumbers gives each value the number of its line.
+func lineNumbers(indptr dataset) spec.Column {
+	return spec.Column{Kind: spec.RSE, Path: indptr.path, Values: &spec.Column{Kind: spec.RowNumber}, Options: rse.Options{Lenient: true}}
+}
+
+func coordinates(row, column, value spec.Column) []spec.Column {
+	row.Label, column.Label, value.Label = "row", "column", "value"
+	return []spec.Column{row, column, value}
 }
 
 // checkIndptr sees to it that every value lies in a line.

@@ -1,6 +1,7 @@
 package convention
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -62,18 +63,29 @@ func (d dataset) read(start, count int64) (arrow.Array, error) {
 	if len(d.shape) != 1 {
 		return nil, d.errorf("it must be 1-D, but its shape is %v", d.shape)
 	}
-	opened, err := d.file.Dataset(d.path)
-	if err != nil {
-		return nil, err
-	}
-	values, err := opened.ReadValues([]int64{start}, []int64{count}, nil, mostDescription)
-	if closeErr := opened.Close(); err == nil {
-		err = closeErr
-	}
+	values, err := d.stored([]int64{start}, []int64{count}, mostDescription)
 	if err != nil {
 		return nil, err
 	}
 	return d.converted(&values)
+}
+
+// whole returns all elements of a dataset of any rank.
+func (d dataset) whole() (arrow.Array, error) {
+	values, err := d.stored(make([]int64, len(d.shape)), d.shape, mostDescription)
+	if err != nil {
+		return nil, err
+	}
+	return d.converted(&values)
+}
+
+func (d dataset) stored(start, count []int64, limit int64) (h5.Values, error) {
+	opened, err := d.file.Dataset(d.path)
+	if err != nil {
+		return h5.Values{}, err
+	}
+	values, err := opened.ReadValues(start, count, nil, limit)
+	return values, cmp.Or(err, opened.Close())
 }
 
 func (d dataset) integers(start, count int64) ([]int64, error) {
