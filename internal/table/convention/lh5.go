@@ -20,10 +20,11 @@ const (
 	lh5Vectors  = "array<1>{array<1>{"
 )
 
-// Links can make a table its own member, or a small file an enormous tree.
-const deepestLH5, mostLH5Members = 64, 1 << 16
+// mostNesting also bounds how often one table may be met, since links can make
+// a small file an enormous tree.
+const mostNesting = 64
 
-var errLH5Nesting = fmt.Errorf("the LH5 table nests over %d deep, or has over %d members", deepestLH5, mostLH5Members)
+var errLH5Nesting = fmt.Errorf("the LH5 table nests over %d deep, or holds one table that often", mostNesting)
 
 func recogniseLH5(g *group) string {
 	switch datatype := g.mark(lh5Datatype); {
@@ -48,7 +49,8 @@ type lh5Walk struct {
 	columns []lh5Column
 	// leftOut are names, each with its reason.
 	leftOut []string
-	members int
+	// visits are counted by address.
+	visits map[uint64]int
 }
 
 func lh5Columns(g *group) ([]spec.Column, error) {
@@ -57,7 +59,7 @@ func lh5Columns(g *group) ([]spec.Column, error) {
 		column.Label = convert.Name(g.name())
 		return []spec.Column{column}, err
 	}
-	var w lh5Walk
+	w := lh5Walk{visits: map[uint64]int{}}
 	if err := w.table(g.object, "", 0); err != nil {
 		return nil, err
 	}
@@ -98,13 +100,17 @@ func lh5Fields(table object) []string {
 
 // table adds the datasets in the group's own order, then the subgroups as declared.
 func (w *lh5Walk) table(table object, prefix string, depth int) error {
+	found, err := table.file.Stat(table.path)
+	if err != nil {
+		return err
+	}
+	if w.visits[found.Address]++; max(depth, w.visits[found.Address]) > mostNesting {
+		return table.errorf("%w", errLH5Nesting)
+	}
 	fields := lh5Fields(table)
 	m, err := table.members()
 	if err != nil {
 		return err
-	}
-	if w.members += len(fields) + len(m.arrays); depth > deepestLH5 || w.members > mostLH5Members {
-		return table.errorf("%w", errLH5Nesting)
 	}
 	for _, d := range m.arrays {
 		column := d.column(prefix + d.name())
@@ -152,7 +158,7 @@ func (w *lh5Walk) subgroup(member object, name string, depth int) error {
 }
 
 func lh5List(vectors object, depth int) (list spec.Column, rows int64, err error) {
-	if depth > deepestLH5 {
+	if depth > mostNesting {
 		return list, 0, vectors.errorf("%w", errLH5Nesting)
 	}
 	ends, err := vectors.array("cumulative_length")
