@@ -40,10 +40,9 @@ f.create_dataset('unwritten', (14,), t, chunks=(2,), compression='gzip')[:10] = 
 		q.BatchRows = 3
 		got := read(t, q)
 		require.Equal(t, want, got.rows, path)
-		for _, report := range got.reports[:5] {
+		for _, report := range got.reports {
 			require.Contains(t, report.ReadPath, "direct", "%s/%s", path, report.Name)
 		}
-		require.Equal(t, "hyperslab", got.reports[5].ReadPath)
 		q.Where = "n IN (1, 3, 8)"
 		require.Equal(t, [][]string{want[1], want[3], want[8]}, read(t, q).rows, path)
 		q.Where, q.Hyperslab = "", true

@@ -33,77 +33,78 @@ type Dataset struct {
 	Path   string
 	Reader *fetch.Reader
 
-	env       *Env
-	member    []string
-	element   *h5.Type
-	dims      []int64
-	context   convert.Context
-	converter *convert.Converter
-	shape     convert.Shape
+	env     *Env
+	member  []string
+	dims    []int64
+	context convert.Context
+	shape   convert.Shape
+	// Reader.Read gives elements of the type stored, and libhdf5 of the type
+	// element. They differ in where variable-length parts lie.
+	stored, element             *h5.Type
+	converter, libraryConverter *convert.Converter
 	// Each row has perRow elements, the first at offset, stride bytes apart.
 	perRow, offset, stride int
-	// variable is set if the dataset's type is, and inHeap if the column is
-	// variable-length strings.
-	variable, inHeap bool
+	// variable is set if the dataset's type is.
+	variable bool
 }
 
 // NewDataset returns a column of a reader, which other columns may share.
 func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Dataset, error) {
-	t := reader.Dataset.Type
-	for _, name := range part.Member {
-		member, _ := FindMember(t, name)
-		t = member.Type
-	}
-	if reader.Stored != nil && (!t.Variable() || t.Class == h5.VarString) {
+	t, _ := memberAt(reader.Dataset.Type, part.Member)
+	if reader.Stored != nil && !fetch.HasReferences(t) {
 		reader = reader.Stored
 	}
+	stored, offset := memberAt(reader.Type, part.Member)
 	d := &Dataset{
 		Path: path, Reader: reader, env: env, member: part.Member,
-		perRow: int(reader.RowElements), offset: offsetOf(reader, part.Member), stride: reader.ElementSize(),
-		variable: reader.Dataset.Type.Variable(), inHeap: t.Class == h5.VarString,
+		perRow: int(reader.RowElements), offset: offset, stride: reader.Type.Size,
+		variable: reader.Dataset.Type.Variable(),
 	}
 	d.context = convert.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
 	dims := reader.Dataset.Shape[min(1, len(reader.Dataset.Shape)):]
 	if at := part.Element; at != nil && len(dims) == 0 && len(t.Dims) == 1 && *at < t.Dims[0] && !d.variable {
-		t, d.offset = t.Base, d.offset+*at*t.Base.Size
+		t, stored, d.offset = t.Base, t.Base, d.offset+*at*t.Base.Size
 	} else if at != nil {
 		if len(dims) != 1 || int64(*part.Element) >= dims[0] || d.variable {
 			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", reader.Dataset.Shape, *part.Element)
 		}
 		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(reader.RowBytes), nil
 	}
-	d.element, d.dims = t, dims
-	var err error
+	d.stored, d.element, d.dims = stored, t, dims
+	choose := convert.New
 	if part.NumpyType != "" {
-		d.converter, err = convert.NewAs(t, part.NumpyType)
-	} else {
-		d.converter, err = convert.New(t)
+		choose = func(t *h5.Type) (*convert.Converter, error) { return convert.NewAs(t, part.NumpyType) }
 	}
-	if err == nil {
-		d.shape, err = convert.NewShape(d.converter.Type, dims)
-	}
-	if err != nil {
-		return nil, env.Blame(path, err)
+	if err := d.convertBy(choose); err != nil {
+		return nil, err
 	}
 	return d, nil
 }
 
 // ConvertedBy returns the same column with its elements converted in another way.
-func (d *Dataset) ConvertedBy(choose func(*h5.Type) (*convert.Converter, error)) (_ *Dataset, err error) {
+func (d *Dataset) ConvertedBy(choose func(*h5.Type) (*convert.Converter, error)) (*Dataset, error) {
 	other := *d
-	if other.converter, err = choose(d.element); err == nil {
-		other.shape, err = convert.NewShape(other.converter.Type, d.dims)
-	}
-	return &other, d.env.Blame(d.Path, err)
+	return &other, other.convertBy(choose)
 }
 
-func offsetOf(reader *fetch.Reader, path []string) (offset int) {
-	t := reader.Dataset.Type
+func (d *Dataset) convertBy(choose func(*h5.Type) (*convert.Converter, error)) (err error) {
+	d.converter, err = choose(d.stored)
+	if d.libraryConverter = d.converter; err == nil && d.element != d.stored {
+		d.libraryConverter, err = choose(d.element)
+	}
+	if err == nil {
+		d.shape, err = convert.NewShape(d.converter.Type, d.dims)
+	}
+	return d.env.Blame(d.Path, err)
+}
+
+// memberAt follows a path of names into nested compounds.
+func memberAt(t *h5.Type, path []string) (_ *h5.Type, offset int) {
 	for _, name := range path {
 		member, _ := FindMember(t, name)
-		t, offset = member.Type, offset+reader.MemberOffset(t, member)
+		t, offset = member.Type, offset+member.Offset
 	}
-	return offset
+	return t, offset
 }
 
 // FindMember looks a compound's member up by name.
@@ -169,42 +170,20 @@ func (d *Dataset) readElements(w *Window, rows span.Set) (*array.Data, error) {
 	}
 	e, scratch := w.pick(loaded, rows)
 	defer alloc.Put(scratch)
-	if !d.inHeap {
-		if d.variable && d.Reader.NeedsLibrary(e.Data) {
+	if d.variable {
+		if d.Reader.NeedsLibrary(e.Data) {
 			return d.readThroughLibrary(w, rows)
 		}
-		e.N, e.Stride = e.N*d.perRow, d.stride
-		return d.converter.Convert(d.context, e.From(d.offset))
+		heap := w.heap(d.Reader)
+		heap.Allow(w.Limit)
+		e.Heap = heap
 	}
-	data, err := d.readHeap(w, e.Data, e.N*d.perRow)
+	e.N, e.Stride = e.N*d.perRow, d.stride
+	data, err := d.converter.Convert(d.context, e.From(d.offset))
 	if errors.Is(err, fetch.ErrUseLibrary) {
 		return d.readThroughLibrary(w, rows)
 	}
 	return data, err
-}
-
-func (d *Dataset) readHeap(w *Window, descriptors []byte, n int) (*array.Data, error) {
-	if len(d.member) > 0 {
-		descriptors = d.Reader.Descriptors(descriptors, d.offset)
-		defer alloc.Put(descriptors)
-	}
-	heap := w.heap(d.Reader)
-	size, err := heap.TextSize(descriptors)
-	if err != nil {
-		return nil, err
-	}
-	if err := w.allow("its text", size); err != nil {
-		return nil, err
-	}
-	text := alloc.Get(int(size))
-	defer alloc.Put(text)
-	buffer, offsets := arrays.NewBuffer[int32](d.env.Memory, n+1)
-	offsets[0] = 0
-	if err := heap.ReadText(text, offsets[1:], descriptors); err != nil {
-		buffer.Release()
-		return nil, err
-	}
-	return convert.Text(d.context, buffer, text)
 }
 
 // readThroughLibrary reads a batch at a time, not a window, since the size of
@@ -220,7 +199,7 @@ func (d *Dataset) readThroughLibrary(w *Window, rows span.Set) (*array.Data, err
 		if err != nil {
 			return nil, err
 		}
-		data, err := d.converter.Convert(d.context, convert.Packed(&values))
+		data, err := d.libraryConverter.Convert(d.context, convert.Packed(&values))
 		if err != nil || len(pieces)+len(rows) == 0 && len(stretch) == 1 {
 			return data, err
 		}

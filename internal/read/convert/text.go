@@ -32,7 +32,7 @@ func newText(t *h5.Type) *Converter {
 			buffer.Release()
 			return nil, err
 		}
-		data, err := Text(c, buffer, text)
+		data, err := textOf(c, buffer, text)
 		if err == nil && t.Class == h5.Reference {
 			nullIfEmpty(c.Memory, data)
 		}
@@ -53,7 +53,7 @@ func newFixedText(t *h5.Type) *Converter {
 		text := alloc.Get(e.N*t.Size + vectorBytes)
 		defer alloc.Put(text)
 		done, size := trimVector(text, offsets[1:], e, t)
-		return Text(c, buffer, trimPlain(text[:size], offsets[1:], e, t, done))
+		return textOf(c, buffer, trimPlain(text[:size], offsets[1:], e, t, done))
 	}}
 }
 
@@ -71,9 +71,9 @@ func trimPlain(text []byte, ends []int32, e Elements, t *h5.Type, first int) []b
 	return text
 }
 
-// Text makes strings of stored bytes: each is cut at its first NUL, and read as
+// textOf makes strings of stored bytes: each is cut at its first NUL, and read as
 // Windows-1252 unless it is UTF-8. It takes over the offsets, and copies text.
-func Text(c Context, offsetBuffer *memory.Buffer, text []byte) (*array.Data, error) {
+func textOf(c Context, offsetBuffer *memory.Buffer, text []byte) (*array.Data, error) {
 	offsets := arrays.Cast[int32](offsetBuffer.Bytes())
 	if len(text) <= math.MaxInt32 && !clean(offsets, text) {
 		repaired := make([]byte, 0, len(text))

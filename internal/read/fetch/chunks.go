@@ -162,7 +162,7 @@ func (s *Reader) readInPlace(t *task) error {
 	box := alloc.Get(int(alloc.Bytes(s.elementSize, count)))
 	defer alloc.Put(box)
 	if s.Dataset.Type.Variable() {
-		markForLibrary(box)
+		s.markForLibrary(box)
 	} else if err := s.Dataset.Read(box, start, count); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/alloc"
@@ -19,7 +20,7 @@ import (
 type Options struct {
 	// Hyperslab leaves all reading to libhdf5.
 	Hyperslab bool
-	// MaxMemory bounds one chunk and one string.
+	// MaxMemory bounds one chunk and one variable-length value.
 	MaxMemory int64
 }
 
@@ -37,8 +38,10 @@ const (
 // has one row.
 type Reader struct {
 	Dataset *h5.Dataset
-	Route   Route
-	Rows    int64
+	// Type is that of the elements as Read gives them.
+	Type  *h5.Type
+	Route Route
+	Rows  int64
 	// RowElements and RowBytes are the size of a row as Read gives it.
 	RowElements, RowBytes int64
 	// Overlap must be set if a read may begin on the last row of the one before.
@@ -55,15 +58,17 @@ type Reader struct {
 	pipeline    []codec.Filter
 	cache       chunkCache
 	blocks      blockCount
+	// marked is set once an element has been left to libhdf5.
+	marked atomic.Bool
 }
 
 // New chooses the route to a dataset, and reads nothing.
 func New(d *h5.Dataset, o Options) *Reader {
 	direct := newDirect(d, o)
-	if direct != nil && !o.Hyperslab && (!d.Type.Variable() || d.Type.Class == h5.VarString) {
+	if direct != nil && !o.Hyperslab && !HasReferences(d.Type) {
 		return direct
 	}
-	s := newSource(d, o, Hyperslab, int64(d.Type.Size))
+	s := newSource(d, o, Hyperslab, d.Type)
 	if !o.Hyperslab {
 		s.Stored = direct
 	}
@@ -76,8 +81,9 @@ func New(d *h5.Dataset, o Options) *Reader {
 	return s
 }
 
-func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Reader {
-	s := &Reader{Dataset: d, Route: route, Rows: 1, RowElements: 1, options: o, elementSize: elementSize}
+func newSource(d *h5.Dataset, o Options, route Route, t *h5.Type) *Reader {
+	elementSize := int64(t.Size)
+	s := &Reader{Dataset: d, Type: t, Route: route, Rows: 1, RowElements: 1, options: o, elementSize: elementSize}
 	if len(d.Shape) > 0 {
 		s.Rows, s.RowElements = d.Shape[0], alloc.Product(d.Shape[1:]...)
 	}
@@ -88,13 +94,13 @@ func newSource(d *h5.Dataset, o Options, route Route, elementSize int64) *Reader
 // newDirect returns nil if only libhdf5 can get at the stored bytes.
 func newDirect(d *h5.Dataset, o Options) *Reader {
 	storage := d.Storage()
-	size, known := storedSize(d.Type)
-	if !known || d.Type.Variable() && (storage.AddressSize != 8 || storage.LengthSize != 8) {
+	stored := storedType(d.Type)
+	if stored == nil || d.Type.Variable() && (storage.AddressSize != 8 || storage.LengthSize != 8) {
 		return nil
 	}
-	switch total := alloc.Bytes(size, d.Shape); {
+	switch total := alloc.Bytes(int64(stored.Size), d.Shape); {
 	case d.Layout == h5.Chunked:
-		s := newSource(d, o, Chunks, size)
+		s := newSource(d, o, Chunks, stored)
 		for _, filter := range d.Filters {
 			if !codec.Supported(codec.Filter(filter)) {
 				return nil
@@ -103,7 +109,7 @@ func newDirect(d *h5.Dataset, o Options) *Reader {
 		}
 		return s
 	case d.Layout == h5.Contiguous && storage.Data.Size == total && total <= math.MaxInt64-storage.Data.Offset:
-		return newSource(d, o, Pread, size)
+		return newSource(d, o, Pread, stored)
 	}
 	return nil
 }
@@ -132,7 +138,7 @@ func (s *Reader) ChunkRows() int64 {
 func (s *Reader) chunkBytes() int64 { return alloc.Bytes(s.elementSize, s.Dataset.Chunk) }
 
 // Read fills dst with the rows, one after another. A variable-length type
-// needs a direct route, and gives descriptors: for strings, those of a [Heap].
+// needs a direct route, and gives descriptors for a [Heap].
 func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if len(dst) == 0 {
 		return nil
