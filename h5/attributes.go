@@ -17,11 +17,50 @@ type Attribute struct {
 	Shape []int64
 }
 
+// holder runs steps on an open object that has attributes.
+type holder func(steps func(c *call, object C.hid_t)) error
+
+func (f *File) holderAt(path string) holder {
+	return func(steps func(*call, C.hid_t)) error {
+		return f.do(path, func(c *call) { steps(c, c.openObject(path)) })
+	}
+}
+
+func (d *Dataset) holder() holder {
+	if d.Layout == External { // its handle is its file's
+		return d.file.holderAt(d.Path)
+	}
+	return func(steps func(*call, C.hid_t)) error {
+		return d.do(func(c *call) { steps(c, d.id) })
+	}
+}
+
 // Attributes returns the names of an object's attributes, in order. If one is
 // beyond this libhdf5, the error comes with the names found before it.
-func (f *File) Attributes(path string) (names []string, err error) {
-	err = f.do(path, func(c *call) {
-		if object := c.openObject(path); c.ok() {
+func (f *File) Attributes(path string) (names []string, err error) { return f.holderAt(path).names() }
+
+// Attribute reads one attribute of an object. One that is not there is [ErrNotFound].
+func (f *File) Attribute(path, name string) (a Attribute, err error) {
+	return f.holderAt(path).read(name)
+}
+
+// AttributeType is [File.Attribute] without the Data, which it does not read.
+func (f *File) AttributeType(path, name string) (a Attribute, err error) {
+	return f.holderAt(path).describe(name)
+}
+
+// Attributes is [File.Attributes] without the cost of finding the dataset.
+func (d *Dataset) Attributes() ([]string, error) { return d.holder().names() }
+
+// Attribute is [File.Attribute] without the cost of finding the dataset.
+func (d *Dataset) Attribute(name string) (Attribute, error) { return d.holder().read(name) }
+
+// AttributeType is [File.AttributeType] without the cost of finding the dataset.
+func (d *Dataset) AttributeType(name string) (Attribute, error) { return d.holder().describe(name) }
+
+func (h holder) names() (names []string, err error) {
+	err = h(func(c *call, object C.hid_t) {
+		if c.ok() {
 			check(c, C.h5r_list_attributes(object))
 		}
 		for _, found := range c.found {
@@ -31,13 +70,12 @@ func (f *File) Attributes(path string) (names []string, err error) {
 	return names, err
 }
 
-// Attribute reads one attribute of an object. One that is not there is [ErrNotFound].
-func (f *File) Attribute(path, name string) (a Attribute, err error) {
-	err = f.do(path, func(c *call) {
-		id, typeID := c.openAttribute(path, name, &a)
+func (h holder) read(name string) (a Attribute, err error) {
+	err = h(func(c *call, object C.hid_t) {
+		id, typeID := c.openAttribute(object, name, &a)
 		size := alloc.Bytes(int64(a.Type.Size), a.Shape)
-		if size > f.options.MaxMemory {
-			c.fail(tooLarge("its attribute "+name, size, f.options.MaxMemory))
+		if size > c.file.options.MaxMemory {
+			c.fail(tooLarge("its attribute "+name, size, c.file.options.MaxMemory))
 		}
 		if !c.ok() || a.Shape == nil || size == 0 {
 			return
@@ -45,7 +83,7 @@ func (f *File) Attribute(path, name string) (a Attribute, err error) {
 		libhdf5.CreditCall(size)
 		a.Data = make([]byte, size)
 		read := func(as C.hid_t) { check(c, C.H5Aread(id, as, unsafe.Pointer(&a.Data[0]))) }
-		if c.checkDeclared(typeID, f.options.MaxMemory, read); !c.ok() {
+		if c.checkDeclared(typeID, c.file.options.MaxMemory, read); !c.ok() {
 			return
 		}
 		clear(a.Data)
@@ -60,17 +98,15 @@ func (f *File) Attribute(path, name string) (a Attribute, err error) {
 	return a, nil
 }
 
-// AttributeType is [File.Attribute] without the Data, which it does not read.
-func (f *File) AttributeType(path, name string) (a Attribute, err error) {
-	if err = f.do(path, func(c *call) { c.openAttribute(path, name, &a) }); err != nil {
+func (h holder) describe(name string) (a Attribute, err error) {
+	if err = h(func(c *call, object C.hid_t) { c.openAttribute(object, name, &a) }); err != nil {
 		return Attribute{}, err
 	}
 	return a, nil
 }
 
 // openAttribute sets the type and the shape of a.
-func (c *call) openAttribute(path, name string, a *Attribute) (id, typeID C.hid_t) {
-	object := c.openObject(path)
+func (c *call) openAttribute(object C.hid_t, name string, a *Attribute) (id, typeID C.hid_t) {
 	if check(c, C.H5Aexists(object, c.text(name))) == 0 {
 		c.fail(errorf(ErrNotFound, "it has no attribute %q", name))
 	}

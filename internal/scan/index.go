@@ -18,12 +18,12 @@ import (
 
 // indexable returns why block statistics cannot stand for a column, or nil.
 func indexable(c *bind.Column) error {
-	d, ok := c.Column.(*column.Dataset)
+	d := c.Stored()
 	switch {
-	case !ok || c.Spec.Element != nil || c.Spec.NumpyType != "" || c.Spec.Recipe != nil:
+	case d == nil || c.Spec.Element != nil || c.Spec.NumpyType != "" || c.Spec.Recipe != nil:
 		return errors.New("only a regular column can be indexed; constants and run columns need no index")
-	case !zonemap.Indexable(c.Type()) || d.Reader.Dataset.Type.Class == h5.Reference:
-		return errors.New("only numbers and text can be indexed, but it is " + phrase.TypeName(c.Type()))
+	case !zonemap.Indexable(d.Type()) || d.Reader.Dataset.Type.Class == h5.Reference:
+		return errors.New("only numbers and text can be indexed, but it is " + phrase.TypeName(d.Type()))
 	}
 	if stored := d.Reader.Dataset; stored.Layout == h5.Virtual || stored.Layout == h5.External || stored.Storage().Linked {
 		return errors.New("its values are in other files, whose changes an index of this one would miss")
@@ -33,6 +33,8 @@ func indexable(c *bind.Column) error {
 
 // Index stores block statistics of the config's columns beside each of its sources.
 func Index(ctx context.Context, c Config) error {
+	// Statistics are of stored values, from which those of decoded ones follow.
+	c.Decode, c.KeepStored = false, true
 	for _, in := range c.Sources {
 		if in.Path == "" {
 			return &h5.Error{File: in.Name, Err: errors.New("only a file on disk can be indexed")}

@@ -86,7 +86,7 @@ func (p *part) align(env *column.Env) error {
 			env.Warn(env.File, "", fmt.Sprintf("the column %q is left out, since %s lacks it", c.Name, shape.firstName))
 		}
 	}
-	return nil
+	return p.reviewMeanings(shape)
 }
 
 func (p *part) closeIfFailed(err *error) {

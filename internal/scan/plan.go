@@ -15,6 +15,7 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/bind"
 )
 
 // plan reads and checks the run pairs, and finds the rows worth reading: those
@@ -78,13 +79,21 @@ func (p *part) pushDown(rows int64) (maybe, sure span.Set) {
 			facts[i].Values, facts[i].Ends = array.MakeFromData(values), ends
 			values.Release()
 			defer facts[i].Values.Release()
-		case *column.Dataset:
-			if stats := index[libhdf5.AbsolutePath(c.Path)]; stats != nil && indexable(p.columns[i]) == nil && stats.Describes(c.Type(), c.Len()) {
-				facts[i].Stats = stats
-			}
+		default:
+			facts[i].Stats = p.statsOf(p.columns[i], index)
 		}
 	}
 	return filter.Plan(rows, facts)
+}
+
+// statsOf returns what an index says of a column, or nil.
+func (p *part) statsOf(c *bind.Column, index map[string]*zonemap.Stats) *zonemap.Stats {
+	if d := c.Stored(); indexable(c) == nil {
+		if stats := index[libhdf5.AbsolutePath(d.Path)]; stats.Describes(d.Type(), d.Len()) {
+			return p.table.Bound(c, stats)
+		}
+	}
+	return nil
 }
 
 func (p *part) loadIndex() map[string]*zonemap.Stats {

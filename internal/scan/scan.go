@@ -34,6 +34,7 @@ type Scan struct {
 	shape       *shape
 	first       *part
 	warnings    warnings
+	meanings    meanings
 	// counting is set once no more rows are wanted, only their number.
 	counting atomic.Bool
 

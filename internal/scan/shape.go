@@ -52,6 +52,9 @@ func (s *Scan) settleShape(ctx context.Context, p *part) (err error) {
 			return &h5.Error{File: sh.firstName, Err: fmt.Errorf("--where: %w", err)}
 		}
 	}
+	if err := p.reviewMeanings(sh); err != nil {
+		return err
+	}
 	selected := make([]arrow.Field, len(sh.output))
 	for at, i := range sh.output {
 		selected[at] = fields[i]

@@ -89,13 +89,13 @@ func (m *membership) plan(rows int64, facts []Facts) verdict {
 	}
 	switch set := m.values.(type) {
 	case *cutSet[int64]:
-		return planBlocks(set, f.Stats.Ints, f.Stats, rows)
+		return planBlocks(set, m.null, f.Stats.Ints, f.Stats, rows)
 	case *cutSet[uint64]:
-		return planBlocks(set, f.Stats.Uints, f.Stats, rows)
+		return planBlocks(set, m.null, f.Stats.Uints, f.Stats, rows)
 	case *cutSet[float64]:
-		return planBlocks(set, f.Stats.Floats, f.Stats, rows)
+		return planBlocks(set, m.null, f.Stats.Floats, f.Stats, rows)
 	}
-	return planBlocks(m.values.(*cutSet[string]), f.Stats.Texts, f.Stats, rows)
+	return planBlocks(m.values.(*cutSet[string]), m.null, f.Stats.Texts, f.Stats, rows)
 }
 
 func rowNumbersIn(set *cutSet[int64], rows int64) span.Set {
@@ -132,7 +132,7 @@ func (m *membership) matchingRuns(f Facts, rows int64) span.Set {
 	return out
 }
 
-func planBlocks[T cmp.Ordered](set *cutSet[T], bounds zonemap.Bounds[T], stats *zonemap.Stats, rows int64) verdict {
+func planBlocks[T cmp.Ordered](set *cutSet[T], null bool, bounds zonemap.Bounds[T], stats *zonemap.Stats, rows int64) verdict {
 	var v verdict
 	var covered int64
 	for i := 0; i < len(bounds.Min) && covered < rows; i++ {
@@ -147,6 +147,9 @@ func planBlocks[T cmp.Ordered](set *cutSet[T], bounds zonemap.Bounds[T], stats *
 			uncut := first == len(set.cuts) || bounds.Max[i] < set.cuts[first]
 			some = some || !uncut || set.memberAt(first)
 			every = every && uncut && set.memberAt(first)
+		}
+		if stats.MayBeNull != nil && stats.MayBeNull[i] {
+			some, every = some || null, every && null
 		}
 		covered = min(hi, rows)
 		if some {

@@ -14,7 +14,7 @@ import (
 // outside of.
 type Bounds[T cmp.Ordered] struct{ Min, Max []T }
 
-// Stats describes a column without nulls, a block of rows at a time. It is
+// Stats describes a column, a block of rows at a time. It is
 // plain Go memory, and safe to read concurrently.
 type Stats struct {
 	Type      arrow.Type
@@ -28,6 +28,10 @@ type Stats struct {
 	Texts  Bounds[string]  // long ones are shortened, so need not be values of the column
 
 	NaNs []int64 // for each block of a float column
+
+	// MayBeNull, if not nil, marks the blocks in which any row may be null
+	// instead. It is for decoded values: stored ones are never null.
+	MayBeNull []bool
 }
 
 // indexableTypes is in the order of the file's type codes, which start at 1.

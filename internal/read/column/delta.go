@@ -6,6 +6,7 @@ import (
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/bitutil"
 
 	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
@@ -15,8 +16,9 @@ import (
 // delta is a running sum. Floats are added in row order, so that no value
 // depends on threads or batches.
 type delta[T int64 | float64] struct {
-	*Dataset // the deltas
-	initial  *Dataset
+	Term     // the deltas
+	env      *Env
+	initial  Term
 	sumType  arrow.DataType
 	prepared bool
 	// first is the value of row 0, and sum that of row.
@@ -24,23 +26,33 @@ type delta[T int64 | float64] struct {
 	row        int64
 }
 
+// Term is a column of numbers to add up, and its name in messages.
+type Term struct {
+	Sized
+	Path string
+}
+
 // NewDelta sums 1-D numeric deltas onto the one number in initial: as int64 if
 // both are integers, else as float64. No other column may share their readers.
-func NewDelta(initial, deltas *Dataset) Sized {
-	if arrow.IsInteger(initial.ElementType().ID()) && arrow.IsInteger(deltas.Type().ID()) {
-		return &delta[int64]{Dataset: deltas, initial: initial, sumType: arrow.PrimitiveTypes.Int64}
+func NewDelta(env *Env, initial, deltas Term) Sized {
+	first := initial.Type()
+	for list, ok := first.(arrow.ListLikeType); ok; list, ok = first.(arrow.ListLikeType) {
+		first = list.Elem()
 	}
-	return &delta[float64]{Dataset: deltas, initial: initial, sumType: arrow.PrimitiveTypes.Float64}
+	if arrow.IsInteger(first.ID()) && arrow.IsInteger(deltas.Type().ID()) {
+		return &delta[int64]{Term: deltas, env: env, initial: initial, sumType: arrow.PrimitiveTypes.Int64}
+	}
+	return &delta[float64]{Term: deltas, env: env, initial: initial, sumType: arrow.PrimitiveTypes.Float64}
 }
 
 func (d *delta[T]) Type() arrow.DataType { return d.sumType }
-func (d *delta[T]) Len() int64           { return min(d.Dataset.Len(), math.MaxInt64-1) + 1 }
+func (d *delta[T]) Len() int64           { return min(d.Term.Len(), math.MaxInt64-1) + 1 }
 
 // Forget leaves it to Advance, which is done with deltas as soon as they are added.
 func (d *delta[T]) Forget(int64) {}
 
 func (d *delta[T]) Prepare(ctx context.Context, rows int64) error {
-	if err := d.Dataset.Prepare(ctx, rows); err != nil || d.prepared {
+	if err := d.Term.Prepare(ctx, rows); err != nil || d.prepared {
 		return err
 	}
 	data, err := d.env.readWhole(ctx, d.initial)
@@ -51,6 +63,9 @@ func (d *delta[T]) Prepare(ctx context.Context, rows int64) error {
 	number := data
 	for len(number.Children()) > 0 {
 		number = arrays.Child(number, 0)
+	}
+	if number.NullN() > 0 {
+		return d.env.Errorf(d.initial.Path, "the initial value is missing, so no sum is known")
 	}
 	var first [1]T
 	if arrays.Widen(first[:], number) >= 0 {
@@ -92,11 +107,18 @@ func (d *delta[T]) Advance(ctx context.Context, w *Window) error {
 
 // add fills sums from the current row on, and moves to the last of them.
 func (d *delta[T]) add(sums []T) error {
-	data, err := readAlone(d.Dataset, span.Of(d.row, d.row+int64(len(sums))-1), d.env.MaxMemory)
+	data, err := readAlone(d.Term, span.Of(d.row, d.row+int64(len(sums))-1), d.env.MaxMemory)
 	if err != nil {
 		return err
 	}
 	defer data.Release()
+	if data.NullN() > 0 {
+		at := 0
+		for bitutil.BitIsSet(arrays.Bytes(data, 0), at) {
+			at++
+		}
+		return d.env.Errorf(d.Path, "the delta at position %d is missing, so no later sum is known", d.row+int64(at))
+	}
 	saturated, exact := arrays.Widen(sums[1:], data), d.sumType.ID() == arrow.INT64
 	sums[0] = d.sum
 	for i, step := range sums[1:] {
@@ -107,7 +129,7 @@ func (d *delta[T]) add(sums []T) error {
 		sums[i+1] = sum
 	}
 	d.sum, d.row = sums[len(sums)-1], d.row+int64(len(sums))-1
-	d.Dataset.Forget(d.row)
+	d.Term.Forget(d.row)
 	return nil
 }
 

@@ -22,6 +22,7 @@ type binder struct {
 	env      *column.Env
 	options  fetch.Options
 	decoding decoding
+	metadata map[*h5.Dataset][]metadatum
 	datasets map[string]*h5.Dataset
 	// shared are the readers that are read in step with the table's rows.
 	shared map[*h5.Dataset]*fetch.Reader
@@ -132,7 +133,7 @@ func (b *binder) column(s spec.Column) (column.Column, error) {
 		case found.dataset == nil || s.Recipe != nil:
 		case found.dataset.Shape == nil:
 			return column.NewConstant(b.env, s.Path, arrays.Nulls(1)), nil
-		case len(found.dataset.Shape) == 0:
+		case len(found.dataset.Shape) == 0 || b.applied(s).Single:
 			scalar, err := b.values(s, alone)
 			if err != nil {
 				return nil, err
@@ -248,5 +249,5 @@ func (b *binder) delta(s spec.Column) (column.Sized, error) {
 	if err != nil {
 		return nil, err
 	}
-	return column.NewDelta(initial, deltas), nil
+	return b.decodedSum(s, initial, deltas), nil
 }

@@ -11,12 +11,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apache/arrow/go/v17/arrow"
-
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/meaning"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -51,18 +50,19 @@ type Table struct {
 	// Deleted is nil if no rows are masked.
 	Deleted *column.Dataset
 
-	binder   *binder
-	masks    []*column.Dataset
-	metadata map[string]arrow.Metadata
-	places   map[string]int
+	binder *binder
+	masks  []*column.Dataset
+	places map[string]int
 	// rows is the row count, or negative until that is known.
 	rows int64
 }
 
 // Bind resolves a request. The table needs the file until it is released.
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
-	b := &binder{file: f, env: env, options: o, decoding: decoding{apply: r.Decode, quiet: r.KeepStored}, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
-	t := &Table{binder: b, metadata: map[string]arrow.Metadata{}, places: map[string]int{}, rows: -1}
+	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
+	b.decoding = decoding{r.Decode, map[meant]*meaning.Meaning{}}
+	b.metadata = map[*h5.Dataset][]metadatum{}
+	t := &Table{binder: b, places: map[string]int{}, rows: -1}
 	for _, s := range r.Columns {
 		columns, err := b.spread(s)
 		if err != nil {
