@@ -6,7 +6,7 @@ set -eu
 
 packages_for() {
 	case $1 in
-	build) echo make gcc libc6-dev pkg-config libhdf5-dev libdeflate-dev ;;
+	build) echo make gcc libc6-dev pkg-config libhdf5-dev libaec-dev libdeflate-dev ;;
 	test) echo nodejs npm nginx python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
 	node) echo nodejs npm ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
@@ -36,6 +36,7 @@ present() {
 	gcc) has_command "${CC:-gcc}" ;;
 	libc6-dev) echo '#include <stdlib.h>' | ${CC:-gcc} -E - ;;
 	libhdf5-dev) pkg-config --exists hdf5 ;;
+	libaec-dev) echo '#include <libaec.h>' | ${CC:-gcc} -E - ;;
 	libdeflate-dev) pkg-config --exists libdeflate ;;
 	nodejs) has_command node ;;
 	dpkg-dev) has_command dpkg-shlibdeps ;;

@@ -69,23 +69,27 @@ def matches() -> bytes:
 
 def through_libhdf5(name: str, data: bytes, size: int, pipeline: list[Filter]) -> Chunk:
     values = np.frombuffer(data, f"V{size}")
+    return typed_chunk(f"h5py/{name}", values, h5py.h5t.py_create(values.dtype), pipeline)
+
+
+def typed_chunk(
+    name: str, values: np.ndarray, kind: h5py.h5t.TypeID, pipeline: list[Filter]
+) -> Chunk:
     plist = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     plist.set_chunk(values.shape)
     for number, params in pipeline:
         plist.set_filter(number, h5py.h5z.FLAG_OPTIONAL, params)
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
-        dataset = h5py.h5d.create(
-            file.id, b"d", h5py.h5t.py_create(values.dtype),
-            h5py.h5s.create_simple(values.shape), plist)
-        dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, values)
+        dataset = h5py.h5d.create(file.id, b"d", kind, h5py.h5s.create_simple(values.shape), plist)
+        dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, values, kind)
     with h5py.File(image, "r") as file:
         mask, stored = file["d"].id.read_direct_chunk((0,))
         plist = file["d"].id.get_create_plist()
         found = [plist.get_filter(i) for i in range(plist.get_nfilters())]
     if bool(mask) != name.endswith("skipped"):
         raise SystemExit(f"{name}: unexpected filter mask {mask}; is a plugin missing?")
-    return Chunk(f"h5py/{name}", data, stored, [(f[0], f[2]) for f in found], mask)
+    return Chunk(name, values.tobytes(), stored, [(f[0], f[2]) for f in found], mask)
 
 
 def h5py_chunks() -> Iterator[Chunk]:
@@ -130,6 +134,29 @@ def h5py_chunks() -> Iterator[Chunk]:
     yield through_libhdf5("lz4-matches", matches(), 1, [LZ4])
     yield through_libhdf5("lz4-raw-block", noise(300) + bytes(400), 1,
                           [(hdf5plugin.LZ4_ID, (256,))])
+
+
+def numeric_chunks() -> Iterator[Chunk]:
+    """Their last bytes are partly used, so that no byte can be cut off unnoticed."""
+    ramp = np.arange(603) % 101
+    szip: Filter = (4, (h5py.h5z.SZIP_NN_OPTION_MASK | 128, 8))
+    for name, values, pipeline in (
+        ("szip/int32", ramp.astype("<i4"), [szip]),
+        ("szip/uint16be", ramp.astype(">u2")[:600], [szip]),
+        ("scaleoffset/int32", ramp.astype("<i4") - 50, [(6, (2, 0))]),
+        ("scaleoffset/float64be", (ramp / 2).astype(">f8"), [(6, (0, 1))]),
+    ):
+        yield typed_chunk(name, values, h5py.h5t.py_create(values.dtype), pipeline)
+
+    seven_bits = h5py.h5t.STD_U16BE.copy()
+    seven_bits.set_precision(7)
+    yield typed_chunk("nbit/uint16be", ramp.astype(">u2"), seven_bits, [(5, ())])
+    record = h5py.h5t.create(h5py.h5t.COMPOUND, 4)
+    record.insert(b"text", 0, h5py.h5t.py_create(np.dtype("S2")))
+    record.insert(b"number", 2, seven_bits)
+    pairs = np.frombuffer(ramp[:202].astype(">u2").tobytes(), "V4")
+    yield typed_chunk("nbit/compound", pairs, record, [(5, ())])
+    yield typed_chunk("nbit/array", pairs, h5py.h5t.array_create(seven_bits, (2,)), [(5, ())])
 
 
 def blosc_chunk(name: str, data: bytes, size: int, cname: str, shuffle: int,
@@ -195,6 +222,7 @@ def bitshuffle_zstd_chunk() -> Chunk:
 
 def main() -> None:
     chunks = [*h5py_chunks(), *blosc_chunks(), *zstd_chunks(), bitshuffle_zstd_chunk()]
+    chunks += numeric_chunks()
     TESTDATA.mkdir(exist_ok=True)
     with open(TESTDATA / "chunks.bin", "wb") as blob, open(TESTDATA / "chunks.jsonl", "w") as index:
         for chunk in chunks:

@@ -66,6 +66,6 @@ func flagLines(flags *pflag.FlagSet) string {
 }
 
 func libraries() string {
-	return fmt.Sprintf("libhdf5 %s\nfilters: %s; through libhdf5: szip, nbit, scaleoffset and installed plugins\n",
+	return fmt.Sprintf("libhdf5 %s\nfilters: %s; through libhdf5: installed plugins\n",
 		h5.LibraryVersion(), strings.Join(h5.BuiltinFilters(), ", "))
 }

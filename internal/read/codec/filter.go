@@ -47,7 +47,7 @@ var debianPackages = map[int]string{
 
 // Builtin returns the ID and name of each filter that this package converts.
 func Builtin() []Filter {
-	ids := []int{idDeflate, idShuffle, idFletcher32, idLZF, idBlosc, idLZ4, idBitshuffle, idZstd}
+	ids := []int{idDeflate, idShuffle, idFletcher32, idSZIP, idNBit, idScale, idLZF, idBlosc, idLZ4, idBitshuffle, idZstd}
 	filters := make([]Filter, len(ids))
 	for i, id := range ids {
 		filters[i] = Filter{ID: id, Name: names[id]}
@@ -56,7 +56,15 @@ func Builtin() []Filter {
 }
 
 // Supported reports whether this package converts f.
-func Supported(f Filter) bool { return undoerOf(f.ID) != nil }
+func Supported(f Filter) bool {
+	switch f.ID {
+	case idNBit:
+		return knowsNBit(f.Params)
+	case idScale:
+		return knowsScale(f.Params)
+	}
+	return undoerOf(f.ID) != nil
+}
 
 // Name returns the short name of a registered filter, else the name that the
 // file gives it, else "filter N".

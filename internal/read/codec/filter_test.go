@@ -16,6 +16,7 @@ func TestBuiltinListsWhatIsSupported(t *testing.T) {
 	assert.Equal(t, supported, Builtin())
 	assert.Equal(t, []Filter{
 		{ID: 1, Name: "deflate"}, {ID: 2, Name: "shuffle"}, {ID: 3, Name: "fletcher32"},
+		{ID: 4, Name: "szip"}, {ID: 5, Name: "nbit"}, {ID: 6, Name: "scaleoffset"},
 		{ID: 32000, Name: "lzf"}, {ID: 32001, Name: "blosc"}, {ID: 32004, Name: "lz4"},
 		{ID: 32008, Name: "bitshuffle"}, {ID: 32015, Name: "zstd"},
 	}, supported)

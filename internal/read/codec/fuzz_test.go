@@ -25,7 +25,7 @@ func packPipeline(pipeline []Filter) (packed []byte) {
 func unpackPipeline(packed []byte) (pipeline []Filter) {
 	builtin := Builtin()
 	for len(packed) >= 2 && len(pipeline) < 6 {
-		f, count := builtin[int(packed[0])%len(builtin)], int(packed[1]%8)
+		f, count := builtin[int(packed[0])%len(builtin)], int(packed[1]%64)
 		for packed = packed[2:]; len(f.Params) < count && len(packed) >= 4; packed = packed[4:] {
 			f.Params = append(f.Params, binary.LittleEndian.Uint32(packed))
 		}

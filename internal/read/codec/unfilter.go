@@ -24,6 +24,12 @@ func undoerOf(id int) undoer {
 		return undoShuffle
 	case idFletcher32:
 		return undoFletcher32
+	case idSZIP:
+		return undoSZIP
+	case idNBit:
+		return undoNBit
+	case idScale:
+		return undoScaleOffset
 	case idLZF:
 		return undoLZF
 	case idBlosc:

@@ -134,6 +134,9 @@ func TestBadHeadersAreExplained(t *testing.T) {
 		{"h5py/lz4", 8, "\x00\x00\x00\x00", "blocks of 0"},
 		{"h5py/bitshuffle-lz4", 8, "\x00\x00\x00\x18", "a block of 3 elements"},
 		{"h5py/bitshuffle-lz4", 7, "\x01", "not a whole number of 8-byte elements"},
+		{"scaleoffset/int32", 0, "\x21", "fields of 33 bits cannot be for numbers of 32"},
+		{"scaleoffset/int32", 0, "\x1f", "scaleoffset: the data is cut short"},
+		{"szip/int32", 0, "\xff\xff\xff\xff", "szip: decodes to 4294967295 bytes"},
 		{"h5py/lzf", 0, "\x20\x04", "lzf: a match at byte 0 reaches 5 bytes back"},
 	} {
 		c := chunkNamed(t, bad.chunk)
@@ -149,6 +152,10 @@ func TestBadPipelinesAreExplained(t *testing.T) {
 		"give no element size":                {{ID: idBitshuffle, Params: []uint32{0, 3}}},
 		"bitshuffle: unknown compressor 9":    {{ID: idBitshuffle, Params: []uint32{0, 3, 4, 0, 9}}},
 		"filter 307 (bzip2) is not available": {{ID: idBzip2}},
+		"are not SZIP's":                      {{ID: idSZIP, Params: []uint32{169, 7, 32, 64}}},
+		"are not scale-offset's":              {{ID: idScale, Params: make([]uint32, scaleParams)}},
+		"are not n-bit's":                     {{ID: idNBit, Params: []uint32{2, 0}}},
+		"nbit: the parameters describe no":    {{ID: idNBit, Params: []uint32{8, 0, 2, nbitNumber, 4, 0, 30, 3}}},
 		"a pipeline of 33 filters":            make([]Filter, 33),
 	} {
 		assert.ErrorContains(t, Unfilter(make([]byte, 8), make([]byte, 8), pipeline, 0), want)
@@ -156,7 +163,7 @@ func TestBadPipelinesAreExplained(t *testing.T) {
 }
 
 func TestSkippedFilterNeedNotBeSupported(t *testing.T) {
-	got, err := undoGuarded(t, 5, []byte("acbde"), []Filter{{ID: idSZIP}, {ID: idShuffle, Params: []uint32{2}}}, 1)
+	got, err := undoGuarded(t, 5, []byte("acbde"), []Filter{{ID: idZFP}, {ID: idShuffle, Params: []uint32{2}}}, 1)
 	require.NoError(t, err)
 	assert.Equal(t, "abcde", string(got))
 }

@@ -74,8 +74,8 @@ func New(d *h5.Dataset, o Options) *Reader {
 	}
 	// The filters that libhdf5 borrows from codec check a fixed size themselves.
 	// Version 1.14 does not say that a checksum is why a read failed.
-	const deflate, fletcher32 = 1, 3
-	if slices.ContainsFunc(d.Filters, func(f h5.Filter) bool { return f.ID == deflate || f.ID == fletcher32 || d.Type.Variable() }) {
+	const firstBorrowed, shuffle = 256, 2
+	if slices.ContainsFunc(d.Filters, func(f h5.Filter) bool { return f.ID < firstBorrowed && f.ID != shuffle || d.Type.Variable() }) {
 		s.Witness = direct
 	}
 	return s
