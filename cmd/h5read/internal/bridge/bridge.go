@@ -41,10 +41,9 @@ type job struct {
 }
 
 // Serve does the one job that arrives on socket, and returns the exit status.
-// parseSize reads a size as --max-memory does.
-func Serve(socket io.ReadWriter, parseSize func(string) (int64, error)) int {
+func Serve(socket io.ReadWriter) int {
 	j := job{line: newLine(socket)}
-	result, err := j.run(context.Background(), parseSize)
+	result, err := j.run(context.Background())
 	if err != nil {
 		j.line.send(failure(err))
 		return 1
@@ -53,11 +52,11 @@ func Serve(socket io.ReadWriter, parseSize func(string) (int64, error)) int {
 	return 0
 }
 
-func (j *job) run(ctx context.Context, parseSize func(string) (int64, error)) (result any, err error) {
+func (j *job) run(ctx context.Context) (result any, err error) {
 	if err := j.line.open(&j.request); err != nil {
 		return nil, err
 	}
-	if j.query, err = j.request.query(j.line, parseSize); err != nil {
+	if j.query, err = j.request.query(j.line); err != nil {
 		return nil, err
 	}
 	j.query.Warn = func(message string) { j.line.send(notice{"warning": output.Escape(message)}) }

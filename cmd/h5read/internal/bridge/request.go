@@ -26,7 +26,6 @@ type request struct {
 	Options struct {
 		arrowout.Query
 		remote.Options
-		MaxMemory string
 	}
 	Explain bool
 	Output  struct {
@@ -51,13 +50,8 @@ type column struct {
 	Name    string
 }
 
-func (r *request) query(python *line, parseSize func(string) (int64, error)) (q arrowout.Query, err error) {
+func (r *request) query(python *line) (q arrowout.Query, err error) {
 	q = r.Options.Query
-	if size := r.Options.MaxMemory; size != "" {
-		if q.MaxMemory, err = parseSize(size); err != nil {
-			return q, wrongf("max_memory=%q: %w", size, err)
-		}
-	}
 	supervise.LimitCallMemory(cmp.Or(q.MaxMemory, h5.DefaultMaxMemory))
 	// Another machine may lack the folder, and have no need of it.
 	elsewhere := os.Chdir(string(r.Folder))
