@@ -1,0 +1,252 @@
+"""The result of a query, and the ways to read it."""
+
+import base64
+import contextlib
+import copy
+import functools
+import os
+from collections.abc import Callable, Container, Generator, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Protocol
+
+import pyarrow as pa
+
+from . import _display
+from ._errors import QueryError, warn
+from ._job import BATCH_BYTES, Job, Query, encoded
+from ._options import checked, fields
+from ._sources import DESCRIPTOR, Source, current_folder
+from ._types import table_row_bytes
+
+if TYPE_CHECKING:
+    import dask.dataframe
+    import numpy
+    import pandas
+
+Progress = bool | Callable[[int, float], object]
+
+# What a column of a wide table takes in a batch, so that Python's cost for each stays small.
+_COLUMN_BYTES = 16 << 10
+_MOST_BATCH_ROWS = 1 << 16
+_PARTITION_BYTES = 128 << 20
+# Address space that a guess at the number of rows may take.
+_RESERVE_BYTES = 2 << 30
+
+
+class _Gatherer(Protocol):
+    # Whether `add` keeps nothing of its array.
+    can_borrow: bool
+
+    def add(self, array: pa.Array, reserve: int) -> None: ...
+
+    def whole(self) -> Any: ...
+
+
+class Table:
+    """A checked query, as `read`, `ls` and `attrs` return it.
+
+    It holds no rows, files or processes: each method reads afresh. Threads may share it, and it
+    pickles. Whatever takes the Arrow PyCapsule protocol takes it, as in `pyarrow.table(table)`.
+    """
+
+    __module__ = "h5read"
+
+    def __init__(self, query: Query, progress: Progress = False, explain: bool = False) -> None:
+        self._query, self._progress, self._explain = query, progress, explain
+        self._warned: set[str] = set()
+        with self._quiet()._job(query, "check") as job:
+            self._schema = job.stream().read_all().schema
+            self._facts = job.result()
+
+    @property
+    def schema(self) -> pa.Schema:
+        """The columns' names and types, with attributes such as `units` as field metadata."""
+        return self._schema
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns' names."""
+        return list(self._schema.names)
+
+    def count(self) -> int:
+        """Return the number of rows, reading no more than the conditions need."""
+        with self._job(self._query, "count") as job:
+            return int(job.result())
+
+    def batches(self) -> Generator[pa.RecordBatch, None, None]:
+        """Yield the rows in order and in constant memory, as batches that may be kept.
+
+        A batch takes about a megabyte, unless `batch_rows` was given. Dropping or closing the
+        iterator ends the reading.
+        """
+        with self._rows(self._query) as (job, stream):
+            yield from job.batches(stream)
+
+    def to_arrow(self) -> pa.Table:
+        """Return all rows as a `pyarrow.Table`."""
+        with self._rows(self._query) as (job, stream):
+            return pa.Table.from_batches(list(job.batches(stream)), stream.schema)
+
+    def to_numpy(self) -> "dict[str, numpy.ndarray[Any, Any]]":
+        """Return an array for each column.
+
+        Further dimensions stay dimensions, and a column with nulls is a masked array. A struct is
+        a structured array; text, and lists as arrays, are objects; timestamps are in UTC.
+        """
+        from ._numpy import NumPyColumn
+        return self._gather(self._query, NumPyColumn)
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """Return all rows as a DataFrame.
+
+        Types are converted as pyarrow does it, except that integers and booleans with nulls
+        become pandas' nullable types, which keep every value exact.
+        """
+        return self._frame(self._query, ())
+
+    def to_dask(self, npartitions: int | None = None) -> "dask.dataframe.DataFrame":
+        """Return a Dask DataFrame whose partition k is `shard=(k, npartitions)`.
+
+        By default a partition has about 128 MiB before any filter. Workers need this package, and
+        the files under the same paths. Local globs are expanded now. Integers and booleans that
+        might be null in some partition have nullable types in all.
+        """
+        from . import _dask, _pandas
+        table, shards = self._quiet(), self._shards(npartitions)
+        with table._job(self._query, "files") as job:
+            table._query = replace(self._query, sources=tuple(self._expanded(job.result())))
+        with table._rows(self._query.but(encode=0, limit=0)) as (_, stream):
+            schema = stream.schema
+        nullable = frozenset(schema.names) - set(self._facts["never_null"])
+        empty = {field.name: _pandas.column_for(field, nullable).whole() for field in schema}
+        read = functools.partial(table._partition, nullable)
+        return _dask.frame_of(read, shards, _pandas.frame_of(empty))
+
+    def write(
+        self, path: str | os.PathLike[str], *, format: str | None = None,
+        compression: str | None = None, raw_text: bool = False, parquet_compact: bool = False,
+    ) -> None:
+        """Write all rows to a file, in constant memory. It appears whole or not at all.
+
+        The extension picks the format, unless `format` names one: .csv, .tsv or .jsonl, each also
+        with .gz or .zst after it; .parquet; .arrow or .feather; .arrows. The other keywords are
+        the command's flags.
+        """
+        target = os.path.join(current_folder(), path)
+        if DESCRIPTOR.match(target):
+            raise QueryError(f"{target}: give the path of a file, not of a descriptor")
+        options = checked({"format": format, "compression": compression, "raw_text": raw_text,
+                           "parquet_compact": parquet_compact})
+        output = {**fields(options), "path": encoded(target)}
+        with self._job(self._query, "write", output=output) as job:
+            job.result()
+
+    def __arrow_c_schema__(self) -> object:
+        return self._schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        reader = pa.RecordBatchReader.from_batches(self._schema, self.batches())
+        return reader.__arrow_c_stream__(requested_schema)
+
+    def __repr__(self) -> str:
+        return _display.as_text(self._title(), self._schema, self._facts["types"])
+
+    def _repr_html_(self) -> str:
+        wanted = _display.SHOWN_ROWS + 1
+        limit = min(self._query.options.get("limit", wanted), wanted)
+        first: list[pa.RecordBatch] = []
+        query = self._query.but(limit=limit, batch_rows=wanted, encode=0)
+        with self._quiet()._rows(query) as (job, stream):
+            for batch in job.batches(stream):
+                first.append(batch)
+                if sum(map(len, first)) >= wanted:  # a listing takes no limit
+                    break
+        rows = pa.Table.from_batches(first, stream.schema)
+        return _display.as_html(self._title(), self._schema, self._facts["types"], rows)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A callback would not reach its caller from another process.
+        return {**vars(self), "_progress": self._progress is True}
+
+    def _title(self) -> str:
+        others = len(self._query.sources) - 1
+        return str(self._facts["source"]) + f" and {others} more" * (others > 0)
+
+    def _quiet(self) -> "Table":
+        quiet = copy.copy(self)
+        quiet._progress = quiet._explain = False
+        return quiet
+
+    @contextlib.contextmanager
+    def _job(self, query: Query, goal: str, **request: object) -> Iterator[Job]:
+        bar = _display.Bar()
+        progress = bar if self._progress is True else self._progress
+
+        def warn_once(message: str) -> None:
+            if message not in self._warned:
+                bar.end_line()
+                warn(message)
+                self._warned.add(message)
+
+        def explain(reports: Any) -> None:
+            bar.end_line()
+            _display.explain(reports or [])
+
+        listeners = {
+            "warning": warn_once, "explain": explain,
+            "progress": lambda state: progress and progress(*state),
+        }
+        try:
+            with Job(query, listeners, goal=goal, explain=self._explain, **request) as job:
+                yield job
+        finally:
+            bar.end_line()
+
+    @contextlib.contextmanager
+    def _rows(self, query: Query) -> Iterator[tuple[Job, pa.RecordBatchReader]]:
+        if "batch_rows" not in query.options:
+            size = max(BATCH_BYTES, _COLUMN_BYTES * len(self._schema))
+            rows = min(max(size // table_row_bytes(self._schema), 1), _MOST_BATCH_ROWS)
+            # A power of two, as chunks tend to be.
+            query = query.but(batch_rows=1 << rows.bit_length() - 1)
+        with self._job(query, "rows") as job:
+            yield job, job.stream()
+
+    def _gather(self, query: Query, gatherer: Callable[[pa.Field], _Gatherer]) -> dict[str, Any]:
+        with self._rows(query.but(encode=0)) as (job, stream):
+            columns = [gatherer(field) for field in stream.schema]
+            most_rows, rows = _RESERVE_BYTES // table_row_bytes(stream.schema), 0
+            for batch in job.batches(stream, lend=all(c.can_borrow for c in columns)):
+                rows += len(batch)
+                reserve = min(job.expected_rows * 9 // 8, max(most_rows, 4 * rows))
+                for column, array in zip(columns, batch.columns):
+                    column.add(array, reserve)
+        return {name: column.whole() for name, column in zip(stream.schema.names, columns)}
+
+    def _frame(self, query: Query, nullable: Container[str]) -> Any:
+        from ._pandas import column_for, frame_of
+        return frame_of(self._gather(query, lambda field: column_for(field, nullable)))
+
+    def _shards(self, npartitions: int | None) -> list[dict[str, int] | None]:
+        options = self._query.options
+        count = checked({"npartitions": npartitions}).get("npartitions")
+        if self._query.listing or "limit" in options or options.get("swmr"):
+            if count not in (None, 1):
+                raise QueryError(f"npartitions={count}: a listing, a table with a limit and one "
+                                 "that may be growing (swmr=True) can only be read as a whole")
+            return [options.get("shard")]
+        if count is None:
+            with self._quiet()._job(self._query.but(where=None, deleted=None), "count") as job:
+                count = job.result() * table_row_bytes(self._schema) // _PARTITION_BYTES + 1
+        whole = options.get("shard", {"index": 0, "count": 1})
+        first = whole["index"] * count
+        return [{"index": first + k, "count": whole["count"] * count} for k in range(count)]
+
+    def _expanded(self, paths: list[list[str] | None]) -> Iterator[Source]:
+        for source, found in zip(self._query.sources, paths):
+            yield from map(base64.b64decode, found) if found else [source]
+
+    def _partition(self, nullable: frozenset[str], shard: dict[str, int] | None) -> Any:
+        # Dask runs a partition on each core already.
+        threads = self._query.options.get("threads", 1)
+        return self._frame(self._query.but(shard=shard, threads=threads), nullable)
