@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"runtime/debug"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -24,6 +26,13 @@ type Options struct {
 	RawText bool
 	// Compression is Parquet's: "zstd" (the default), "snappy", "gzip" or "none".
 	Compression string
+	// ParquetCompact allows Parquet's delta and byte-stream-split encodings,
+	// which make smaller files that some readers refuse or misread.
+	ParquetCompact bool
+	// Version is h5read's, for a Parquet file's created_by: the module's.
+	Version string
+	// Compressor, if set, compresses the whole output, on every core.
+	Compressor Compressor
 	// Width is the most terminal cells in a line of a [Table], and TableRows the
 	// most rows that it shows before it only counts the rest. 0 is no limit.
 	Width     int
@@ -36,16 +45,24 @@ type Options struct {
 // Check reports what is wrong with the options, whatever is to be written.
 func (o Options) Check() error {
 	_, err := ParseFormat(string(cmp.Or(o.Format, CSV)))
-	return cmp.Or(err, parquet.CheckCompression(o.Compression))
+	return cmp.Or(err, o.Compressor.check(), parquet.CheckCompression(o.Compression))
 }
 
 // Write writes all that r has left to w. It neither releases r nor closes w.
 // After a failure, r's own included, w has no footer or end mark.
+//
+// Types that arrowout never gives are written as the nearest that the format
+// has: large, view and map layouts as plain ones, float16 as float32, an
+// extension as its storage, and what is left as Arrow's text for the value.
 func Write(w io.Writer, r array.RecordReader, o Options) error {
 	if err := o.Check(); err != nil {
 		return err
 	}
-	return phrase.RespellError(o.write(w, r), o.Spell)
+	o.Format, _ = ParseFormat(string(cmp.Or(o.Format, CSV)))
+	r, done := adapt(r, o.Format)
+	defer done()
+	err := o.Compressor.around(w, o.Threads, func(w io.Writer) error { return o.write(w, r) })
+	return phrase.RespellError(err, o.Spell)
 }
 
 func (o Options) write(w io.Writer, r array.RecordReader) error {
@@ -68,9 +85,10 @@ func (o Options) write(w io.Writer, r array.RecordReader) error {
 }
 
 func (o Options) newWriter(w io.Writer, r array.RecordReader) (write.Writer, error) {
-	format, _ := ParseFormat(string(cmp.Or(o.Format, CSV)))
-	if format == Parquet {
-		return parquet.NewWriter(w, r.Schema(), parquet.Options{Threads: o.Threads, Compression: o.Compression})
+	if o.Format == Parquet {
+		return parquet.NewWriter(w, r.Schema(), parquet.Options{
+			Threads: o.Threads, Compression: o.Compression, Compact: o.ParquetCompact, Version: cmp.Or(o.Version, moduleVersion()),
+		})
 	}
 	options := write.Options{
 		Threads: o.Threads, RawText: o.RawText, Width: o.Width, TableRows: o.TableRows,
@@ -79,7 +97,18 @@ func (o Options) newWriter(w io.Writer, r array.RecordReader) (write.Writer, err
 	if o.Warn != nil {
 		options.Warn = func(message string) { o.Warn(phrase.Respell(message, o.Spell)) }
 	}
-	return write.New(write.Format(format), w, r.Schema(), options)
+	return write.New(write.Format(o.Format), w, r.Schema(), options)
+}
+
+func moduleVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range info.Deps {
+			if module.Path == "github.com/h5read/h5read" {
+				return strings.TrimPrefix(module.Version, "v")
+			}
+		}
+	}
+	return ""
 }
 
 // countRest asks a reader that can count without reading, as arrowout's can.

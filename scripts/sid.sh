@@ -10,7 +10,7 @@ set -euo pipefail
 packages=(
 	base-files bash ca-certificates coreutils dash libc-bin
 	python3-{dask,distributed,h5py,hdf5plugin,mypy,netcdf4,numpy,pandas,pip,pyarrow,pytest}
-	python3-{scipy,tables,tqdm,venv,xarray}
+	python3-{fastparquet,scipy,tables,tqdm,venv,xarray}
 )
 path=/usr/bin:/usr/sbin
 checkout=$(cd "$(dirname "$0")/.." && pwd -P)

@@ -13,7 +13,7 @@ func registerCompletions(cmd *cobra.Command) {
 	completers := map[string]cobra.CompletionFunc{
 		"deleted":     completePath,
 		"missing":     completePath,
-		"format":      oneOf("table", "csv", "jsonl", "arrow", "feather", "parquet"),
+		"format":      oneOf("table", "csv", "tsv", "jsonl", "arrow", "feather", "parquet"),
 		"compression": oneOf("zstd", "snappy", "gzip", "none"),
 		"encode":      oneOf("expand", "keep", "auto"),
 	}

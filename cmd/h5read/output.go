@@ -28,15 +28,16 @@ func (o *outputFlags) register(flags *pflag.FlagSet) {
 			return errors.New("expected a file name, or - for standard output")
 		}
 		return nil
-	}}, "output", "o", "write to FILE: .csv, .jsonl, .arrows, .arrow, .feather or .parquet")
+	}}, "output", "o", "write to FILE: .csv, .tsv or .jsonl (then .gz or .zst), .arrows, .arrow, .feather, .parquet")
 	flags.Var(setter{"FORMAT", func(name string) (err error) {
 		o.Format, err = output.ParseFormat(name)
 		return err
-	}}, "format", "table, csv, jsonl, arrow, feather or parquet (default table on a terminal, else csv)")
+	}}, "format", "table, csv, tsv, jsonl, arrow, feather or parquet (default table on a terminal, else csv)")
 	flags.Var(setter{"CODEC", func(name string) error {
 		o.Compression = name
 		return o.Check()
 	}}, "compression", "for Parquet: zstd, snappy, gzip or none (default zstd)")
+	flags.BoolVar(&o.ParquetCompact, "parquet-compact", false, "for Parquet: smaller files, in encodings that some readers lack")
 	flags.BoolVar(&o.RawText, "raw-text", false, "in CSV, leave text alone that a spreadsheet would run as a formula")
 }
 
@@ -45,7 +46,7 @@ func (o *outputFlags) toStdout() bool { return o.path == "" || o.path == "-" }
 // settleFormat picks the format if none was given.
 func (a *app) settleFormat() error {
 	o := &a.output
-	o.Warn, o.Spell = a.warn, asTyped
+	o.Warn, o.Spell, o.Version = a.warn, asTyped, version
 	if o.toStdout() {
 		o.Width = terminalWidth(a.stdout)
 	}
@@ -56,7 +57,7 @@ func (a *app) settleFormat() error {
 	case o.toStdout() || isSpecial(o.path):
 		o.Format = output.CSV
 	default:
-		return usagef("%s: the extension names no format; use .csv, .jsonl, .arrows, .arrow, .feather or .parquet, or give --format", o.path)
+		return usagef("%s: the extension names no format; use .csv, .tsv or .jsonl (then .gz or .zst if you like), .arrows, .arrow, .feather or .parquet, or give --format", o.path)
 	}
 	if o.Width > 0 && o.Format.IsBinary() {
 		return usagef("the format %s is binary; write it to a file with -o, or to a pipe", o.Format)

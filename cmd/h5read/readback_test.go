@@ -109,22 +109,33 @@ func TestOtherReadersAgreeOnEveryType(t *testing.T) {
 	t.Parallel()
 	arguments, tables := typeTables(t)
 	want := slices.Concat(tables...)
-	for _, output := range []struct{ name, reader, operand string }{
-		{"t.arrows", "arrow.mjs", "%s"},
-		{"t.arrow", "arrow.mjs", "%s"},
-		{"t.parquet", "duckdb.mjs", "FROM read_parquet('%s')"},
+	reader := func(name string) string { return filepath.Join(project, "scripts", "readers", name) }
+	javascript, duckdb := []string{"node", reader("arrow.mjs")}, []string{"node", reader("duckdb.mjs")}
+	pyarrow := []string{filepath.Join(project, "scripts", "sid.sh"), "python3", reader("read_with_pyarrow.py")}
+	for name, output := range map[string]struct {
+		file, encoding string
+		reader         []string
+		operand        string
+	}{
+		"javascript stream":      {"t.arrows", "expand", javascript, "%s"},
+		"javascript file":        {"t.arrow", "expand", javascript, "%s"},
+		"duckdb parquet":         {"t.parquet", "expand", duckdb, "FROM read_parquet('%s')"},
+		"pyarrow stream":         {"t.arrows", "expand", pyarrow, "%s"},
+		"pyarrow encoded stream": {"t.arrows", "auto", pyarrow, "%s"},
+		"pyarrow encoded file":   {"t.arrow", "auto", pyarrow, "%s"},
+		"pyarrow parquet":        {"t.parquet", "expand", pyarrow, "%s"},
 	} {
-		t.Run(output.name, func(t *testing.T) {
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			call := []string{filepath.Join(project, "scripts", "readers", output.reader)}
+			call := slices.Clone(output.reader)
 			for _, args := range arguments {
-				path := filepath.Join(t.TempDir(), output.name)
-				h5read(t, slices.Concat(args, []string{"--batch-rows", "4", "-o", path})...).succeeds(t)
+				path := filepath.Join(t.TempDir(), output.file)
+				h5read(t, slices.Concat(args, []string{"--batch-rows", "4", "--encode", output.encoding, "-o", path})...).succeeds(t)
 				call = append(call, fmt.Sprintf(output.operand, path))
 			}
-			node := newProcess(t, "node", call...)
-			require.NoError(t, node.Run(), "this needs the package nodejs and make readers\n%s", &node.stderr)
-			got := decodeAll[row](t, node.stdout.Bytes())
+			other := newProcess(t, call[0], call[1:]...)
+			require.NoError(t, other.Run(), "make test installs what this needs\n%s", &other.stderr)
+			got := decodeAll[row](t, other.stdout.Bytes())
 			require.Equal(t, len(want), len(got))
 			for i := range want {
 				require.ElementsMatch(t, slices.Collect(maps.Keys(want[i])), slices.Collect(maps.Keys(got[i])))

@@ -10,14 +10,17 @@ import (
 )
 
 type csvLines struct {
-	names   []string
-	rawText bool
+	names       []string
+	separator   byte
+	needsQuotes [256]bool
+	rawText     bool
 	// These name the first column to give cause for a warning.
 	formula, blankLine atomic.Pointer[string]
 }
 
-func newCSV(columns []view, rawText bool) *csvLines {
-	c := &csvLines{rawText: rawText}
+func newCSV(columns []view, separator byte, rawText bool) *csvLines {
+	c := &csvLines{separator: separator, rawText: rawText, needsQuotes: [256]bool{'"': true, '\n': true, '\r': true}}
+	c.needsQuotes[separator] = true
 	for i := range columns {
 		c.names = append(c.names, columns[i].name)
 	}
@@ -45,7 +48,7 @@ func (c *csvLines) flag(cause *atomic.Pointer[string], column int) {
 func (c *csvLines) appendHeader(dst []byte) []byte {
 	for i, name := range c.names {
 		if i > 0 {
-			dst = append(dst, ',')
+			dst = append(dst, c.separator)
 		}
 		dst = c.appendText(dst, []byte(name), i)
 	}
@@ -55,7 +58,7 @@ func (c *csvLines) appendHeader(dst []byte) []byte {
 func (c *csvLines) appendLine(dst []byte, columns []view, row int) []byte {
 	for i := range columns {
 		if i > 0 {
-			dst = append(dst, ',')
+			dst = append(dst, c.separator)
 		}
 		if v := &columns[i]; v.isPlainNumber {
 			dst = v.appendScalar(dst, v.offset+row)
@@ -73,7 +76,7 @@ func (c *csvLines) appendLine(dst []byte, columns []view, row int) []byte {
 			dst = c.appendText(dst, v.bytes(slot), i)
 		case arrow.STRUCT, arrow.LIST, arrow.FIXED_SIZE_LIST, arrow.FIXED_SIZE_BINARY:
 			start := len(dst)
-			dst = quoteFrom(v.appendBare(dst, slot, noLimit), start)
+			dst = c.quoteFrom(v.appendBare(dst, slot, noLimit), start)
 		default:
 			dst = v.appendScalar(dst, slot)
 		}
@@ -87,15 +90,13 @@ func (c *csvLines) appendText(dst, text []byte, column int) []byte {
 		c.flag(&c.formula, column)
 		dst = append(dst, '\'')
 	}
-	return quoteFrom(append(dst, text...), start)
+	return c.quoteFrom(append(dst, text...), start)
 }
 
-var needsQuotes = [256]bool{',': true, '"': true, '\n': true, '\r': true}
-
 // quoteFrom quotes the field dst[start:] in place, if it needs that.
-func quoteFrom(dst []byte, start int) []byte {
+func (c *csvLines) quoteFrom(dst []byte, start int) []byte {
 	end := len(dst)
-	if end > start && !slices.ContainsFunc(dst[start:], func(c byte) bool { return needsQuotes[c] }) {
+	if end > start && !slices.ContainsFunc(dst[start:], func(b byte) bool { return c.needsQuotes[b] }) {
 		return dst
 	}
 	extra := 2 + bytes.Count(dst[start:], []byte{'"'})

@@ -13,7 +13,7 @@ const noLimit = math.MaxInt
 // AppendJSON appends one value of a as JSON Lines would have it. A type that no
 // Writer takes gives Arrow's own text for the value, as a string.
 func AppendJSON(dst []byte, a arrow.Array, row int) []byte {
-	v, ok := newView("", a.DataType())
+	v, ok := newView("", a.DataType(), false)
 	if !ok {
 		return appendJSONString(dst, []byte(a.ValueStr(row)))
 	}

@@ -36,7 +36,10 @@ func (v *view) appendScalar(dst []byte, slot int) []byte {
 	case arrow.FLOAT64:
 		return appendFloat(dst, v.float(slot), 64)
 	case arrow.TIMESTAMP:
-		return appendTimestamp(dst, int64(v.uint64(slot)), v.unit)
+		if dst = appendTimestamp(dst, int64(v.uint64(slot)), v.unit); v.isInstant {
+			return append(dst, 'Z')
+		}
+		return dst
 	}
 	return base64.StdEncoding.AppendEncode(dst, v.bytes(slot))
 }

@@ -157,10 +157,10 @@ func TestTextFarLargerThanItsValuesComesInPieces(t *testing.T) {
 func TestLinesDoNotAllocate(t *testing.T) {
 	for seed := range uint64(30) {
 		schema, records := randomRecords(t, seed, true)
-		columns, err := newViews(schema.Fields())
+		columns, err := newViews(schema.Fields(), false)
 		require.NoError(t, err)
 		text := make([]byte, 0, 1<<16)
-		for _, format := range []lineFormat{jsonLines{}, newCSV(columns, false)} {
+		for _, format := range []lineFormat{jsonLines{}, newCSV(columns, ',', false)} {
 			assert.Zero(t, testing.AllocsPerRun(2, func() {
 				for _, record := range records {
 					bindViews(columns, record)

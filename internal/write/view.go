@@ -20,6 +20,8 @@ type view struct {
 	id   arrow.Type
 	size int // bytes in a fixed-width value, or elements in a fixed-size list
 	unit arrow.TimeUnit
+	// isInstant is set for a timestamp with a zone, which counts in UTC.
+	isInstant bool
 	// children are a struct's members, or the one array that holds the values
 	// of a list, a dictionary or runs.
 	children []view
@@ -34,27 +36,30 @@ type view struct {
 	isPlainNumber bool
 }
 
-func newViews(fields []arrow.Field) ([]view, error) {
+// newViews takes types that have no text form too, if only their bytes matter.
+func newViews(fields []arrow.Field, asBytes bool) ([]view, error) {
 	views := make([]view, len(fields))
 	for i, field := range fields {
 		var ok bool
-		if views[i], ok = newView(field.Name, field.Type); !ok {
+		if views[i], ok = newView(field.Name, field.Type, asBytes); !ok {
 			return nil, fmt.Errorf("column %q: cannot write the type %s", field.Name, phrase.TypeName(field.Type))
 		}
 	}
 	return views, nil
 }
 
-func newView(name string, t arrow.DataType) (v view, ok bool) {
+func newView(name string, t arrow.DataType, asBytes bool) (v view, ok bool) {
 	v = view{name: name, key: string(appendJSONString(nil, []byte(name))) + ":", id: t.ID()}
 	var children []arrow.Field
 	ok = true
 	switch t := t.(type) {
 	case *arrow.NullType, *arrow.BooleanType, *arrow.StringType:
+	case *arrow.BinaryType:
+		v.id, ok = arrow.STRING, asBytes
 	case *arrow.FixedSizeBinaryType:
 		v.size = t.ByteWidth
 	case *arrow.TimestampType:
-		v.size, v.unit = 8, t.Unit
+		v.size, v.unit, v.isInstant = 8, t.Unit, t.TimeZone != ""
 	case *arrow.StructType:
 		children = t.Fields()
 	case *arrow.ListType:
@@ -66,12 +71,12 @@ func newView(name string, t arrow.DataType) (v view, ok bool) {
 	case *arrow.RunEndEncodedType:
 		children, ok = []arrow.Field{{Type: t.Encoded()}}, t.RunEnds().ID() == arrow.INT32
 	case arrow.FixedWidthDataType:
-		v.size, ok = t.Bytes(), v.isNumber()
+		v.size, ok = t.Bytes(), asBytes || v.isNumber()
 	default:
 		ok = false
 	}
 	var err error
-	v.children, err = newViews(children)
+	v.children, err = newViews(children, asBytes)
 	return v, ok && err == nil
 }
 

@@ -1,4 +1,4 @@
-// Package write writes Arrow records as a table, CSV, JSON Lines, or an Arrow
+// Package write writes Arrow records as a table, CSV, TSV, JSON Lines, or an Arrow
 // IPC stream or file. Parquet is a package of its own, so that it is linked
 // only where it is wanted.
 package write
@@ -20,6 +20,7 @@ type Format string
 const (
 	Table   Format = "table"
 	CSV     Format = "csv"
+	TSV     Format = "tsv"
 	JSONL   Format = "jsonl"
 	Arrow   Format = "arrow"
 	Feather Format = "feather"
@@ -67,14 +68,16 @@ var (
 
 // New returns a Writer of the given format. It writes nothing to w yet.
 func New(format Format, w io.Writer, schema *arrow.Schema, o Options) (Writer, error) {
-	columns, err := newViews(schema.Fields())
+	columns, err := newViews(schema.Fields(), format == Arrow || format == Feather)
 	if err != nil {
 		return nil, err
 	}
 	var e encoder
 	switch format {
 	case CSV:
-		e = newLineEncoder(newOutput(w, "CSV"), newCSV(columns, o.RawText), columns, o)
+		e = newLineEncoder(newOutput(w, "CSV"), newCSV(columns, ',', o.RawText), columns, o)
+	case TSV:
+		e = newLineEncoder(newOutput(w, "TSV"), newCSV(columns, '\t', o.RawText), columns, o)
 	case JSONL:
 		e = newLineEncoder(newOutput(w, "JSON Lines"), jsonLines{}, columns, o)
 	case Table:

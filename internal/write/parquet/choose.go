@@ -18,8 +18,9 @@ const (
 )
 
 // alternatives holds the encoding that may suit a type better than plain
-// values do, the dictionary aside. Byte stream split is kept to floats, because
-// older readers know it for no other type.
+// values do, the dictionary aside. They are used only on request: fastparquet
+// misreads deltas and refuses byte stream split, which older readers know for
+// floats alone.
 var alternatives = map[format.Type]format.Encoding{
 	format.Boolean: format.RLE,
 	format.Int32:   format.DeltaBinaryPacked,
@@ -38,7 +39,7 @@ func (e *encoder) choose(v values, physical format.Type) (format.Encoding, error
 	if physical != format.Boolean && e.dictionary.build(v) && e.dictionary.entries.len() < v.len() {
 		candidates = []format.Encoding{format.RLEDictionary, format.Plain}
 	}
-	if alternative, ok := alternatives[physical]; ok {
+	if alternative, ok := alternatives[physical]; ok && e.compact {
 		candidates = append(candidates, alternative)
 	}
 	best, bestSize := candidates[0], math.Inf(1)

@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/bitutil"
@@ -68,6 +69,11 @@ func (c *chunk) addRange(v *view, from, to int) error {
 		widen(dst, arrow.GetData[int16](v.values)[from:to])
 	case arrow.UINT16:
 		widen(dst, arrow.GetData[uint16](v.values)[from:to])
+	case arrow.DECIMAL128:
+		copy(dst, v.values[from*width:to*width])
+		for number := range slices.Chunk(dst, width) {
+			slices.Reverse(number) // Parquet's are big-endian
+		}
 	default:
 		copy(dst, v.values[from*width:to*width])
 		if inSeconds(v.field.Type) {

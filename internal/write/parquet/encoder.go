@@ -18,6 +18,7 @@ const pageStretch = 16
 type encoder struct {
 	codec      format.CompressionCodec
 	compress   compressor
+	compact    bool
 	pageBytes  int
 	dictionary dictionary
 	gate       noiseGate

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
@@ -19,8 +20,8 @@ const (
 )
 
 // footer returns all that follows the last row group.
-func (l *layout) footer(groups []format.RowGroup) ([]byte, error) {
-	meta := format.FileMetaData{Version: 2, Schema: l.elements, CreatedBy: "h5read"}
+func (l *mapping) footer(groups []format.RowGroup, createdBy string) ([]byte, error) {
+	meta := format.FileMetaData{Version: 2, Schema: l.elements, CreatedBy: createdBy}
 	// The list is required, and a nil one would be left out.
 	meta.RowGroups = append([]format.RowGroup{}, groups...)
 	for _, group := range groups {
@@ -51,8 +52,8 @@ func (l *layout) footer(groups []format.RowGroup) ([]byte, error) {
 }
 
 // arrowSchema returns the base64 IPC message from which Arrow readers restore
-// field metadata, durations and fixed-size lists.
-func (l *layout) arrowSchema() (string, error) {
+// field metadata, time zones and fixed-size lists.
+func (l *mapping) arrowSchema() (string, error) {
 	schema := arrow.NewSchema(storedFields(l.columns, false), &l.metadata)
 	var stream bytes.Buffer
 	if err := ipc.NewWriter(&stream, ipc.WithSchema(schema)).Close(); err != nil {
@@ -69,6 +70,11 @@ func storedFields(nodes []*node, underNull bool) []arrow.Field {
 	for i, n := range nodes {
 		fields[i] = n.field
 		fields[i].Type, fields[i].Nullable = n.storedType(underNull || n.sawNull), true
+		if duration, ok := n.field.Type.(*arrow.DurationType); ok {
+			about := n.field.Metadata
+			fields[i].Metadata = arrow.NewMetadata(
+				append(slices.Clone(about.Keys()), "duration_unit"), append(slices.Clone(about.Values()), duration.Unit.String()))
+		}
 	}
 	return fields
 }
@@ -84,6 +90,9 @@ func (n *node) storedType(hasNull bool) arrow.DataType {
 			return arrow.FixedSizeListOfField(fixed.Len(), item)
 		}
 		return arrow.ListOfField(item)
+	case *arrow.DurationType:
+		// Parquet has no such type, and arrow-go refuses a file that claims one.
+		return arrow.PrimitiveTypes.Int64
 	case *arrow.TimestampType:
 		return &arrow.TimestampType{Unit: max(t.Unit, arrow.Millisecond), TimeZone: t.TimeZone}
 	}

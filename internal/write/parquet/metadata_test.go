@@ -106,7 +106,7 @@ func TestEncodingsFollowTheData(t *testing.T) {
 		{texts(series(rows, func(i int) string { return fmt.Sprintf("%0200d", max(i, rows/2)) })...), "RLE, PLAIN"},
 	}
 	record := recordOf(series(len(cases), func(i int) arrow.Array { return cases[i].column })...)
-	results := query(t, writeFile(t, Options{}, defaultLimits, record), allChunks, "select e, f, h from FILE")
+	results := query(t, writeFile(t, Options{Compact: true}, defaultLimits, record), allChunks, "select e, f, h from FILE")
 	assert.Equal(t, series(len(cases), func(i int) any { return cases[i].want }), columnOf(results[0], "encodings"))
 	require.Len(t, results[1], rows)
 	for i, got := range results[1] {
@@ -122,7 +122,7 @@ func TestRunsTakeLittleRoomUncompressed(t *testing.T) {
 	const rows = 100_000
 	flags := "[" + strings.Repeat("true,", rows-1) + "false]"
 	record := recordOf(sensorTable(rows).Column(2), parse(t, arrow.FixedWidthTypes.Boolean, flags))
-	got := query(t, writeFile(t, Options{Compression: "none"}, defaultLimits, record),
+	got := query(t, writeFile(t, Options{Compression: "none", Compact: true}, defaultLimits, record),
 		"select compression, total_compressed_size < 2000 small from parquet_metadata(FILE)",
 		"select count(*) n from FILE where b")
 	assert.Equal(t, series(2, func(int) row { return row{"compression": "UNCOMPRESSED", "small": true} }), got[0])
@@ -194,7 +194,7 @@ func TestArrowSchemaDescribesWhatIsStored(t *testing.T) {
 	}
 	want := []arrow.DataType{
 		arrow.FixedSizeListOfField(2, item), arrow.ListOfField(item), inStruct(arrow.ListOfField(item)),
-		arrow.BinaryTypes.String, arrow.FixedWidthTypes.Duration_s, &arrow.TimestampType{Unit: arrow.Millisecond},
+		arrow.BinaryTypes.String, primitive.Int64, &arrow.TimestampType{Unit: arrow.Millisecond},
 	}
 	fields, about := recordOf(columns...).Schema().Fields(), arrow.MetadataFrom(map[string]string{"title": "run 1"})
 	fields[3].Metadata = arrow.MetadataFrom(map[string]string{"units": "µs"})
@@ -211,5 +211,6 @@ func TestArrowSchemaDescribesWhatIsStored(t *testing.T) {
 	for i := range fields {
 		fields[i].Type = want[i]
 	}
+	fields[4].Metadata = arrow.MetadataFrom(map[string]string{"duration_unit": "s"})
 	assert.Equal(t, arrow.NewSchema(fields, &about).String(), reader.Schema().String())
 }

@@ -42,19 +42,19 @@ func (n *node) errorf(text string, args ...any) error {
 	return fmt.Errorf("column %q: %w", strings.Join(n.path, "."), fmt.Errorf(text, args...))
 }
 
-// A layout is an Arrow schema mapped to Parquet's.
-type layout struct {
+// A mapping is an Arrow schema mapped to Parquet's.
+type mapping struct {
 	columns  []*node
 	leaves   []*node
 	elements []format.SchemaElement
 	metadata arrow.Metadata
 }
 
-func newLayout(schema *arrow.Schema) (*layout, error) {
+func newMapping(schema *arrow.Schema) (*mapping, error) {
 	if schema.NumFields() == 0 {
 		return nil, errors.New("a Parquet file needs at least one column")
 	}
-	l := &layout{metadata: schema.Metadata()}
+	l := &mapping{metadata: schema.Metadata()}
 	l.elements = []format.SchemaElement{{Name: "schema", NumChildren: thrift.New(int32(schema.NumFields()))}}
 	for _, field := range schema.Fields() {
 		column, err := l.add(field, nil, 1, 0)
@@ -67,7 +67,7 @@ func newLayout(schema *arrow.Schema) (*layout, error) {
 }
 
 // add maps a field and all below it, depth first as the footer lists them.
-func (l *layout) add(field arrow.Field, parent []string, def, rep int) (*node, error) {
+func (l *mapping) add(field arrow.Field, parent []string, def, rep int) (*node, error) {
 	field.Type = expanded(field.Type)
 	n := &node{
 		field: field, path: append(slices.Clone(parent), field.Name),
@@ -148,6 +148,19 @@ func (n *node) describeLeaf(e *format.SchemaElement) error {
 		n.physical = format.ByteArray
 		e.LogicalType.Value = &format.StringType{}
 		e.ConvertedType.Set(deprecated.UTF8)
+	case *arrow.BinaryType:
+		n.physical = format.ByteArray
+	case *arrow.Date32Type:
+		n.physical, n.width = format.Int32, 4
+		e.LogicalType.Value = &format.DateType{}
+		e.ConvertedType.Set(deprecated.Date)
+	case *arrow.Decimal128Type:
+		n.physical, n.width = format.FixedLenByteArray, 16
+		e.TypeLength.Set(16)
+		e.LogicalType.Value = &format.DecimalType{Precision: t.Precision, Scale: t.Scale}
+		e.ConvertedType.Set(deprecated.Decimal)
+		e.Precision.Set(t.Precision)
+		e.Scale.Set(t.Scale)
 	case *arrow.FixedSizeBinaryType:
 		if t.ByteWidth <= 0 {
 			return n.errorf("Parquet cannot hold binary values of %d bytes", t.ByteWidth)

@@ -15,7 +15,7 @@ const maxBoundBytes = 128
 // bounds returns a lower and an upper bound of v in the order of the leaf's
 // type, as the footer holds them, or nils if it has none to give.
 func bounds(v values, leaf *node) (lower, upper []byte) {
-	if v.len() == 0 {
+	if v.len() == 0 || leaf.field.Type.ID() == arrow.DECIMAL128 {
 		return nil, nil
 	}
 	switch unsigned := arrow.IsUnsignedInteger(leaf.field.Type.ID()); {

@@ -61,7 +61,7 @@ func TestEveryTypeAndCompression(t *testing.T) {
 			t.Parallel()
 			l := limited(func(l *limits) { l.groupRows, l.pageBytes = 300, 500 })
 			sizes := []int{300, 0, 300, 1, 299, 200, 200}
-			roundTrip(t, rand.New(rand.NewPCG(uint64(seed), 1)), types, sizes, Options{Compression: compression}, l)
+			roundTrip(t, rand.New(rand.NewPCG(uint64(seed), 1)), types, sizes, Options{Compression: compression, Compact: seed%2 == 1}, l)
 		})
 	}
 }
@@ -78,7 +78,7 @@ func TestNestedValuesAcrossEdges(t *testing.T) {
 				// The smallest pages split rows.
 				l.pageBytes, l.dictionaryBytes = 1<<(seed%4*3), 40<<r.IntN(8)
 			})
-			roundTrip(t, r, types, sizes, Options{Threads: 1 + r.IntN(200), Compression: "snappy"}, l)
+			roundTrip(t, r, types, sizes, Options{Threads: 1 + r.IntN(200), Compression: "snappy", Compact: seed%2 == 1}, l)
 		})
 	}
 }
@@ -93,7 +93,7 @@ func TestLargeTable(t *testing.T) {
 		hundredths += weight * int64(float64(table.Column(1).(*array.Float32).Value(i))*100+0.5)
 		states += weight * int64(table.Column(2).(*array.Int32).Value(i))
 	}
-	results := query(t, writeFile(t, Options{}, defaultLimits, table),
+	results := query(t, writeFile(t, Options{Compact: true}, defaultLimits, table),
 		`select sum(w * (timestamp % 1000003)) a, sum(w * round(measurement::double * 100)::bigint) b, sum(w * state) c
 		from (select *, file_row_number % 1000 + 1 w from read_parquet(FILE, file_row_number = true))`,
 		"from parquet_metadata(FILE) where column_id = 0 order by row_group_id",
@@ -120,7 +120,7 @@ func TestEveryPackedWidth(t *testing.T) {
 		}
 	}
 	record := recordOf(numbers(primitive.Int64, wides...), numbers(primitive.Int32, narrows...), numbers(primitive.Int64, repeats...))
-	got := query(t, writeFile(t, Options{Compression: "none"}, groupsOf(groupRows), record),
+	got := query(t, writeFile(t, Options{Compression: "none", Compact: true}, groupsOf(groupRows), record),
 		`select sum(columns('^[abc]$') % 1000003 * (file_row_number + 1)) from read_parquet(FILE, file_row_number = true)`,
 		`select count(*) > 50 packed from parquet_metadata(FILE) where encodings similar to '.*(DELTA|DICTIONARY).*' group by column_id`)
 	assert.Equal(t, []row{{"a": fmt.Sprint(want[0]), "b": fmt.Sprint(want[1]), "c": fmt.Sprint(want[2])}}, got[0])

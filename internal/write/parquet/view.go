@@ -54,7 +54,8 @@ func newView(n *node, data arrow.ArrayData) (view, error) {
 		v.ints = intsOf(data, v.length+1)
 	case arrow.FIXED_SIZE_LIST:
 		v.listSize = int(data.DataType().(*arrow.FixedSizeListType).Len())
-	case arrow.STRING:
+	case arrow.STRING, arrow.BINARY:
+		v.kind = arrow.STRING
 		v.ints, v.values = intsOf(data, v.length+1), arrays.Bytes(data, 2)
 	default:
 		v.values = arrays.Bytes(data, 1)

@@ -52,11 +52,11 @@ type workers struct {
 }
 
 // startWorkers starts n workers with room for backlog chunks.
-func startWorkers(n, backlog int, codec format.CompressionCodec, l limits) *workers {
+func startWorkers(n, backlog int, codec format.CompressionCodec, compact bool, l limits) *workers {
 	w := &workers{jobs: make(chan job, backlog)}
 	for range min(n, backlog) {
 		w.running.Go(func() {
-			e := encoder{codec: codec, pageBytes: l.pageBytes, dictionary: dictionary{maxBytes: l.dictionaryBytes}}
+			e := encoder{codec: codec, compact: compact, pageBytes: l.pageBytes, dictionary: dictionary{maxBytes: l.dictionaryBytes}}
 			for job := range w.jobs {
 				if !w.stopped.Load() {
 					job.chunk.err = e.encode(job.chunk)

@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,6 +19,10 @@ type Options struct {
 	Threads int
 	// Compression is zstd (also ""), snappy, gzip or none.
 	Compression string
+	// Compact allows encodings beyond plain values and dictionaries.
+	Compact bool
+	// Version is the program's, for the footer.
+	Version string
 }
 
 // limits bound the parts of a file. Sizes are those before encoding.
@@ -49,9 +54,10 @@ var (
 // must be ended by Close or Abort. The output is written to only within calls
 // of Write and Close. After an error, both return that error.
 type Writer struct {
-	layout  *layout
-	limits  limits
-	workers *workers
+	createdBy string
+	mapping   *mapping
+	limits    limits
+	workers   *workers
 
 	shredder shredder
 	open     *rowGroup
@@ -76,19 +82,20 @@ func newWriter(w io.Writer, schema *arrow.Schema, o Options, limitsFor func(leav
 	if err != nil {
 		return nil, err
 	}
-	layout, err := newLayout(schema)
+	mapping, err := newMapping(schema)
 	if err != nil {
 		return nil, err
 	}
-	threads, leaves := o.Threads, len(layout.leaves)
+	threads, leaves := o.Threads, len(mapping.leaves)
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
 	limits, ahead := limitsFor(leaves), min(1+threads/leaves, maxPending)
 	return &Writer{
-		layout: layout, limits: limits, ahead: ahead,
-		workers: startWorkers(threads, (ahead+1)*leaves, codec, limits),
-		open:    newRowGroup(layout.leaves),
+		createdBy: "h5read version " + cmp.Or(o.Version, "devel"),
+		mapping:   mapping, limits: limits, ahead: ahead,
+		workers: startWorkers(threads, (ahead+1)*leaves, codec, o.Compact, limits),
+		open:    newRowGroup(mapping.leaves),
 		out:     bufio.NewWriterSize(w, 64<<10),
 	}, nil
 }
@@ -139,7 +146,7 @@ func (w *Writer) release() {
 }
 
 func (w *Writer) add(record arrow.Record) (err error) {
-	columns := w.layout.columns
+	columns := w.mapping.columns
 	if int(record.NumCols()) != len(columns) {
 		return fmt.Errorf("a batch has %d columns, but the schema has %d", record.NumCols(), len(columns))
 	}
@@ -199,7 +206,7 @@ func (w *Writer) fit(views []view, from, to int) (rows, bytes int) {
 
 func (w *Writer) submit() {
 	full := w.open
-	w.pending, w.open = append(w.pending, full), full.next(w.layout.leaves)
+	w.pending, w.open = append(w.pending, full), full.next(w.mapping.leaves)
 	w.workers.submit(full)
 }
 
@@ -267,7 +274,7 @@ func (w *Writer) finish() error {
 	if err := w.drain(0); err != nil {
 		return err
 	}
-	footer, err := w.layout.footer(w.written)
+	footer, err := w.mapping.footer(w.written, w.createdBy)
 	if err != nil {
 		return fmt.Errorf("encoding the Parquet footer: %w", err)
 	}

@@ -95,7 +95,7 @@ func TestRefusedSchemas(t *testing.T) {
 		deep = arrow.ListOf(deep)
 	}
 	for want, dataType := range map[string]arrow.DataType{
-		`column "x": type date32 cannot be written`: primitive.Date32,
+		`column "x": type date64 cannot be written`: primitive.Date64,
 		"struct with no members":                    arrow.StructOf(),
 		"binary values of 0 bytes":                  &arrow.FixedSizeBinaryType{},
 		"nested too deeply":                         deep,
