@@ -25,7 +25,7 @@ zsh_completion = $(root)/share/zsh/$(ZSH_FOLDER)/_h5read
 fish_completion = $(root)/share/fish/vendor_completions.d/h5read.fish
 ZSH_FOLDER = site-functions
 
-.PHONY: build demo test readers lint compatible fixtures conform damage bench install uninstall dist image clean
+.PHONY: build demo test readers lint compatible fixtures conform conform-netcdf damage bench install uninstall dist image clean
 
 build: bin/h5read
 
@@ -67,14 +67,20 @@ compatible: build
 	scripts/check_release.sh $(RELEASES)
 
 fixtures:
-	@scripts/deps.sh h5py fixtures
+	@scripts/deps.sh h5py netcdf fixtures
 	$(PYTHON) scripts/gen_fixtures.py
 	$(PYTHON) scripts/gen_conventions.py
+	$(PYTHON) scripts/gen_meanings.py
 
 conform: build
 	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of HDF5 files" >&2; exit 1; }
 	@scripts/deps.sh h5py
 	$(PYTHON) scripts/conform.py bin/h5read "$(CORPUS)"
+
+conform-netcdf: build
+	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of netCDF-4 files" >&2; exit 1; }
+	@scripts/deps.sh netcdf
+	$(PYTHON) scripts/conform_netcdf.py bin/h5read testdata/meaning "$(CORPUS)"
 
 damage: build
 	@scripts/deps.sh h5py

@@ -10,7 +10,8 @@ packages_for() {
 	test) echo nodejs npm nginx python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
 	node) echo nodejs npm ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
-	bench) echo python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
+	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
+	bench) echo python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
 	fixtures) echo python3-anndata python3-pandas python3-tables python3-scipy ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
 	dist) echo dpkg-dev binutils ;;
@@ -43,6 +44,7 @@ present() {
 	binutils) has_command objdump ;;
 	bitshuffle) has_filter 32008 ;;
 	hdf5-filter-plugin-blosc-serial) has_filter 32001 ;;
+	python3-netcdf4) /usr/bin/python3 -c "import netCDF4" ;;
 	python3-*)
 		/usr/bin/python3 -c "import importlib.util as u; assert u.find_spec('${1#python3-}')"
 		;;

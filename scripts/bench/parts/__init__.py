@@ -3,6 +3,7 @@
 PARTS = [
     "tables",
     "shapes",
+    "decode",
     "bounds",
     "latency",
     "growth",
