@@ -3,119 +3,130 @@ package transport
 import (
 	"context"
 	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/http/cookiejar"
 	"net/url"
 	"strings"
-	"sync/atomic"
 	"time"
 )
 
 const (
 	maxConnections = 16
-	maxRedirects   = 10
+	maxRedirects   = 20      // as in browsers, which logins are made for
 	maxDrained     = 4 << 10 // of an unwanted body, to keep its connection
 )
 
-// client sends GET requests for one URL. It works below http.Client, whose
-// errors and Referer header repeat whole URLs.
-type client struct {
-	origin    *url.URL
-	resolved  atomic.Pointer[url.URL] // where origin last redirected to
+// Client sends GET requests. It works below http.Client, whose errors and
+// Referer header repeat whole URLs.
+type Client struct {
 	transport *http.Transport
+	cookies   *cookiejar.Jar
 	stall     time.Duration
 }
 
-func newClient(uri string, stall time.Duration) (*client, error) {
-	origin, err := url.Parse(uri)
-	if err != nil { // its text may quote a part of the password
-		return nil, errors.New("malformed URL: check the host and port, and percent-encode special characters")
-	}
-	if origin.Hostname() == "" {
-		return nil, errors.New("malformed URL: it has no host")
-	}
-	return &client{origin: origin, stall: stall, transport: &http.Transport{
+// NewClient returns a client that trusts the given authorities, or if that is
+// nil, the system's.
+func NewClient(authorities *x509.CertPool) *Client { return newClient(authorities, Stall) }
+
+func newClient(authorities *x509.CertPool, stall time.Duration) *Client {
+	cookies, _ := cookiejar.New(nil) // it has no way to fail
+	return &Client{stall: stall, cookies: cookies, transport: &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		DialContext:         (&net.Dialer{}).DialContext,
+		TLSClientConfig:     &tls.Config{RootCAs: authorities},
 		TLSHandshakeTimeout: 2 * stall,
 		MaxIdleConnsPerHost: maxConnections,
 		IdleConnTimeout:     time.Minute,
 		DisableCompression:  true,
-	}}, nil
+	}}
 }
 
-// get makes one attempt at a Range, or at the whole file if that is empty. The
-// response's status is 200, 206 or 416, and the caller closes its body.
-func (c *client) get(ctx context.Context, byteRange string) (*http.Response, error) {
-	if target := c.resolved.Load(); target != nil {
-		resp, err := c.follow(ctx, target, byteRange)
-		if err == nil {
-			return resp, nil
-		}
-		// Signed redirect targets expire, and the origin has a fresh one.
-		c.resolved.Store(nil)
-		if _, transient := errors.AsType[*transientError](err); transient {
-			return nil, err
-		}
-	}
-	return c.follow(ctx, c.origin, byteRange)
+// Rest closes the connections that are not in use.
+func (c *Client) Rest() { c.transport.CloseIdleConnections() }
+
+// Request is what [Client.Get] asks for.
+type Request struct {
+	URL *url.URL
+	// Range is the header of that name, or empty for all there is.
+	Range string
+	// Sign, if set, completes the requests that go to URL's own server.
+	Sign func(*http.Request) error
+	// Explain, if set, sees each response that is no success, and the error that
+	// would come of it, which is nil for a redirect. It returns the one that does.
+	Explain func(*http.Response, error) error
 }
 
-func (c *client) follow(ctx context.Context, target *url.URL, byteRange string) (*http.Response, error) {
+// Get makes one attempt, and follows redirects. The response's status is 200,
+// 206 or 416, and the caller closes its body.
+func (c *Client) Get(ctx context.Context, r Request) (*http.Response, error) {
+	target := r.URL
 	for range maxRedirects + 1 {
-		resp, err := c.send(ctx, target, byteRange)
+		resp, err := c.send(ctx, target, r)
 		if err != nil {
 			return nil, err
 		}
 		if !isRedirect(resp) {
-			if err := checkResponse(resp); err != nil {
-				release(resp)
-				return nil, err
+			if err = checkResponse(resp); err == nil {
+				return resp, nil
 			}
-			if target != c.origin {
-				c.resolved.Store(target)
-			}
-			return resp, nil
 		}
-		release(resp)
+		if r.Explain != nil && resp.StatusCode >= http.StatusMultipleChoices {
+			err = r.Explain(resp, err)
+		}
+		if release(resp); err != nil {
+			return nil, err
+		}
 		target, err = target.Parse(resp.Header.Get("Location"))
 		if err != nil || !IsHTTP(target.String()) {
 			return nil, errors.New("the server redirects to something that is not an http or https URL")
 		}
-		if target.User == nil && target.Scheme == c.origin.Scheme && target.Host == c.origin.Host {
-			target.User = c.origin.User
+		if target.User == nil && sameServer(target, r.URL) {
+			target.User = r.URL.User
 		}
 	}
 	return nil, fmt.Errorf("the server redirects more than %d times", maxRedirects)
 }
 
-func (c *client) send(ctx context.Context, target *url.URL, byteRange string) (*http.Response, error) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	body := &watchedBody{ctx: ctx, cancel: cancel, stall: c.stall}
-	body.timer = time.AfterFunc(c.stall, func() { cancel(fmt.Errorf("%w for %v", errStalled, c.stall)) })
+func sameServer(a, b *url.URL) bool { return a.Scheme == b.Scheme && a.Host == b.Host }
 
+func (c *Client) send(ctx context.Context, target *url.URL, r Request) (*http.Response, error) {
 	address := *target
 	address.RawQuery = strings.ReplaceAll(address.RawQuery, " ", "%20")
-	req := (&http.Request{Method: http.MethodGet, URL: &address, Header: http.Header{
-		"User-Agent":      {"h5read"},
-		"Accept-Encoding": {"identity"},
-	}}).WithContext(ctx)
-	if byteRange != "" {
-		req.Header.Set("Range", byteRange)
+	req := (&http.Request{Method: http.MethodGet, URL: &address, Header: http.Header{}}).WithContext(ctx)
+	// Proxies may change the headers that follow, so they are not signed.
+	if r.Sign != nil && sameServer(target, r.URL) {
+		if err := r.Sign(req); err != nil {
+			return nil, err
+		}
+	}
+	req.Header.Set("User-Agent", "h5read")
+	req.Header.Set("Accept-Encoding", "identity")
+	if r.Range != "" {
+		req.Header.Set("Range", r.Range)
 	}
 	if user := target.User; user != nil {
 		password, _ := user.Password()
 		req.SetBasicAuth(user.Username(), password)
 	}
-	resp, err := c.transport.RoundTrip(req)
+	for _, cookie := range c.cookies.Cookies(target) {
+		req.AddCookie(cookie)
+	}
+
+	ctx, cancel := context.WithCancelCause(ctx)
+	body := &watchedBody{ctx: ctx, cancel: cancel, stall: c.stall}
+	body.timer = time.AfterFunc(c.stall, func() { cancel(fmt.Errorf("%w for %v", ErrStalled, c.stall)) })
+	resp, err := c.transport.RoundTrip(req.WithContext(ctx))
 	body.timer.Stop()
 	if err != nil {
 		defer cancel(nil)
-		return nil, networkError(ctx, err)
+		return nil, NetworkError(ctx, err)
 	}
+	c.cookies.SetCookies(target, resp.Cookies())
 	body.ReadCloser, resp.Body = resp.Body, body
 	return resp, nil
 }
@@ -141,7 +152,7 @@ func (b *watchedBody) Read(p []byte) (int, error) {
 	n, err := b.ReadCloser.Read(p)
 	b.timer.Stop()
 	if err != nil && err != io.EOF {
-		err = networkError(b.ctx, err)
+		err = NetworkError(b.ctx, err)
 	}
 	return n, err
 }
@@ -151,11 +162,12 @@ func (b *watchedBody) Close() error {
 	return b.ReadCloser.Close()
 }
 
-var errCut = errors.New("the connection was cut before the whole answer arrived")
+// ErrCut is the failure of a request whose connection ended early.
+var ErrCut = errors.New("the connection was cut before the whole answer arrived")
 
-// networkError words a transport failure, and marks it transient unless
+// NetworkError words a transport failure, and marks it transient unless
 // waiting cannot help.
-func networkError(ctx context.Context, err error) error {
+func NetworkError(ctx context.Context, err error) error {
 	if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
 		return err
 	}
@@ -167,7 +179,7 @@ func networkError(ctx context.Context, err error) error {
 	case ctx.Err() != nil:
 		err = context.Cause(ctx)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		err = errCut
+		err = ErrCut
 	case !fromSocket:
 		// net/http quotes the lines that it cannot parse, which may hold a URL.
 		text := before(err.Error(), `"`)

@@ -46,10 +46,14 @@ func switching(first, later handler) handler {
 
 func withHeader(key, value string, next handler) handler {
 	return func(w http.ResponseWriter, r *http.Request, n int64) {
-		w.Header().Set(key, value)
+		w.Header().Add(key, value)
 		next(w, r, n)
 	}
 }
+
+const longAgo = "Mon, 01 Jan 2001 00:00:00 GMT"
+
+var touched = switching(withHeader("Last-Modified", longAgo, honest), withHeader("Last-Modified", "Tue, 01 Jan 2002 00:00:00 GMT", honest))
 
 func answering(status int) handler {
 	return func(w http.ResponseWriter, _ *http.Request, _ int64) { w.WriteHeader(status) }
@@ -86,10 +90,13 @@ func TestFaultsThatAreOvercome(t *testing.T) {
 			first, _ := asked(r)
 			sendPart(w, first, len(hosted)-1, len(hosted))
 		},
-		"size withheld":     switching(withHeader("Content-Range", "bytes 0-9/*", raw206), honest),
-		"ranges given up":   switching(honest, sending(hosted)),
-		"download cut once": switching(withHeader("Content-Length", "999999", sending(hosted[:99])), sending(hosted)),
-		"ETag made weak":    switching(withHeader("ETag", `"a"`, honest), withHeader("ETag", `W/"a"`, honest)),
+		"size withheld":       switching(withHeader("Content-Range", "bytes 0-9/*", raw206), honest),
+		"ranges given up":     switching(honest, sending(hosted)),
+		"download cut once":   switching(withHeader("Content-Length", "999999", sending(hosted[:99])), sending(hosted)),
+		"mirrors of one ETag": withHeader("ETag", `"a"`, touched),
+		"a time respelled":    switching(withHeader("Last-Modified", "Mon Jan  1 00:00:00 2001", honest), withHeader("Last-Modified", longAgo, honest)),
+		"harmless encodings":  withHeader("Content-Encoding", "identity, aws-chunked", honest),
+		"ETag made weak":      switching(withHeader("ETag", `"a"`, honest), withHeader("ETag", `W/"a"`, honest)),
 	} {
 		t.Run(name, func(t *testing.T) {
 			uri, _ := serve(t, handle)
@@ -107,7 +114,7 @@ func raw206(w http.ResponseWriter, _ *http.Request, _ int64) {
 // failure opens and reads uri, and returns the error that must come of it.
 func failure(t *testing.T, uri string, p patience) error {
 	t.Helper()
-	data, err := openRemote(t.Context(), uri, nil, p)
+	data, err := openURL(t.Context(), uri, nil, p)
 	if err == nil {
 		_, err = readAll(data)
 		_, again := readAll(data)
@@ -121,9 +128,6 @@ func failure(t *testing.T, uri string, p patience) error {
 
 func TestFaultsThatAreReported(t *testing.T) {
 	redirect := func(to string) handler { return withHeader("Location", to, answering(302)) }
-	changing := func(key string) handler {
-		return switching(withHeader(key, "old", honest), withHeader(key, "new", honest))
-	}
 	for _, c := range []struct {
 		want     string
 		requests int
@@ -136,8 +140,9 @@ func TestFaultsThatAreReported(t *testing.T) {
 		{"connection was cut", 4, raw("")},
 		{"connection was cut", 5, switching(honest, cutAfter(10))},
 		{"connection was cut", 4, withHeader("Content-Length", "999", sending(hosted[:9]))},
-		{"ETag went from old to new", 2, changing("ETag")},
-		{"Last-Modified went from old to new", 2, changing("Last-Modified")},
+		{"ETag went from old to new", 2, switching(withHeader("ETag", `"old"`, honest), withHeader("ETag", `"new"`, honest))},
+		{"time went from 2001-01-01T00:00:00Z to 2002-01-01T00:00:00Z", 2, touched},
+		{"time went from", 2, withHeader("ETag", `W/"a"`, touched)},
 		{"size went from 1048699 to 99 bytes", 2, switching(honest, truncatedTo(99))},
 		{"size went from 1048699 to 9999 bytes", 2, switching(honest, sending(hosted[:9999]))},
 		{"changed on the server", 2, switching(honest, answering(416))},
@@ -146,7 +151,11 @@ func TestFaultsThatAreReported(t *testing.T) {
 		{`Content-Range "bytes 0-9/5"`, 1, withHeader("Content-Range", "bytes 0-9/5", raw206)},
 		{"sent 10 bytes for", 1, withHeader("Content-Range", "bytes 0-4/99", raw206)},
 		{"Content-Encoding gzip", 1, withHeader("Content-Encoding", "gzip", sending(hosted[:9]))},
-		{"redirects more than 10 times", 11, redirect("/again?sig=SECRET")},
+		{"Content-Encoding GZIP", 1, withHeader("Content-Encoding", "aws-chunked , GZIP", honest)},
+		{"Content-Encoding br", 2, switching(honest, withHeader("Content-Encoding", "identity", withHeader("Content-Encoding", "br,utf-8", honest)))},
+		{"left alone for 1h0m0s", 1, withHeader("Retry-After", "3600", answering(503))},
+		{"left alone for", 1, withHeader("Retry-After", "99999999999999999999", answering(429))},
+		{"redirects more than 20 times", 21, redirect("/again?sig=SECRET")},
 		{"not an http or https URL", 1, redirect("/%zz?sig=SECRET")},
 		{"not an http or https URL", 1, redirect("other:thing?sig=SECRET")},
 		{"connection refused", 4, redirect("http://u:SECRET@" + unusedAddress(t) + "/?sig=SECRET")},
@@ -173,7 +182,7 @@ func TestStalls(t *testing.T) {
 	}
 	for _, handle := range []handler{silent, switching(honest, midBody)} {
 		uri, _ := serve(t, handle)
-		require.ErrorIs(t, failure(t, uri, impatient), errStalled)
+		require.ErrorIs(t, failure(t, uri, impatient), ErrStalled)
 	}
 }
 
@@ -191,4 +200,34 @@ func TestAnUntrustedCertificateIsNotRetried(t *testing.T) {
 	err := failure(t, server.URL+"/?sig=SECRET", hasty)
 	require.ErrorContains(t, err, "certificate")
 	require.NotContains(t, err.Error(), "tried")
+}
+
+func TestAChangeThatWouldGoUnseenIsWarnedOf(t *testing.T) {
+	tagged := withHeader("ETag", `"a"`, honest)
+	for name, c := range map[string]struct {
+		warnings int
+		handle   handler
+	}{
+		"no validator":            {1, honest},
+		"weak ETag":               {1, withHeader("ETag", `W/"a"`, honest)},
+		"ETag only at first":      {1, switching(tagged, honest)},
+		"modified in this second": {1, withHeader("Date", longAgo, withHeader("Last-Modified", longAgo, honest))},
+		"a time that is none":     {1, withHeader("Last-Modified", "0", honest)},
+		"strong ETag":             {0, tagged},
+		"modified long ago":       {0, withHeader("Last-Modified", longAgo, honest)},
+		"all in one answer":       {0, truncatedTo(99)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			uri, _ := serve(t, c.handle)
+			data, warnings := mustOpen(t, uri)
+			for range 2 {
+				_, err := readAll(data)
+				require.NoError(t, err)
+			}
+			require.Len(t, *warnings, c.warnings)
+			for _, warning := range *warnings {
+				require.Regexp(t, `^http://[\d.:]+/f.h5: .*would go unseen$`, warning)
+			}
+		})
+	}
 }

@@ -106,7 +106,7 @@ func TestNginx(t *testing.T) {
 		data, _ := mustOpen(t, base+"/live.h5")
 		require.NoError(t, os.Chtimes(filepath.Join(dir, "live.h5"), time.Time{}, time.Unix(1e9, 0)))
 		_, err := readAll(data)
-		require.ErrorIs(t, err, errChanged)
+		require.ErrorIs(t, err, ErrChanged)
 	})
 	t.Run("refusals", func(t *testing.T) {
 		_, err := OpenURI(t.Context(), base+"/missing.h5", Options{})

@@ -2,61 +2,77 @@ package transport
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"sync"
-	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 )
 
-// A read of at least twice this size is fetched as concurrent parts.
-const partSize = 4 << 20
+const (
+	// A read of at least twice this size is fetched as concurrent parts.
+	partSize = 4 << 20
+	// A cut response that brought this much does not count towards giving up.
+	realProgress = 4 << 10
+)
 
-// remote is a file on an HTTP server. The first read that fails for good
-// fails all others too, so that none waits for a dead server afresh.
+// Link is the way to one file on a server. Its methods make one attempt each,
+// and mark with [Transient] the failures that are worth another.
+type Link interface {
+	// Probe comes first. It may return the file's first block, if it got that anyway.
+	Probe(ctx context.Context) (size int64, head []byte, err error)
+	// Fetch fills the beginning of p, which lies within the file: without an
+	// error, at least a byte. It is called concurrently, and fails with
+	// [ErrChanged] unless the file is as it was probed.
+	Fetch(ctx context.Context, p []byte, offset int64) (int, error)
+	Close() error
+}
+
+// remote is a file on a server. The first read that fails for good fails all
+// others too, so that none waits for a dead server afresh.
 type remote struct {
 	ctx      context.Context
 	fail     context.CancelCauseFunc
-	client   *client
-	patience patience
-	warn     func(string)
-	version  version // fixed once open
+	link     Link
+	size     int64
+	retrier  retrier
 	cache    blockCache
+	ahead    readAhead
 	requests chan struct{} // holds a token for each fetch under way
 	reading  sync.RWMutex  // lets Close wait for reads
-
-	downloading sync.Mutex
-	local       atomic.Pointer[os.File] // the whole file, once a server has ignored a range
+	close    func() error
 }
 
-func openRemote(ctx context.Context, uri string, warn func(string), p patience) (Data, error) {
-	client, err := newClient(uri, p.stall)
-	if err != nil {
-		return nil, err
-	}
-	r := &remote{
-		client:   client,
-		patience: p,
-		version:  version{size: unknownSize},
-		requests: make(chan struct{}, maxConnections),
-		warn: func(text string) {
-			if warn != nil {
-				warn(Display(uri) + ": " + text)
-			}
-		},
-	}
+// OpenRemote opens the file behind a link, which it takes over. Cancelling ctx
+// also fails later reads.
+func OpenRemote(ctx context.Context, link Link) (Data, error) {
+	return openRemote(ctx, link, defaultPatience)
+}
+
+func openRemote(ctx context.Context, link Link, p patience) (Data, error) {
+	r := &remote{link: link, retrier: retrier{patience: p}, requests: make(chan struct{}, maxConnections), close: sync.OnceValue(link.Close)}
 	r.ctx, r.fail = context.WithCancelCause(ctx)
-	if err := p.retry(r.ctx, r.probe); err != nil {
+	var head []byte
+	err := r.retrier.retry(r.ctx, func() (err error) {
+		r.size, head, err = link.Probe(r.ctx)
+		return err
+	})
+	if err != nil {
 		_ = r.Close()
 		return nil, err
 	}
+	if head != nil {
+		_, _ = r.cache.get(0, func() ([]byte, error) { return head, nil })
+	}
+	r.ahead.size, r.ahead.fetch = r.size, r.fetch
 	return r, nil
 }
 
-func (r *remote) Size() int64 { return r.version.size }
+func (r *remote) Size() int64 { return r.size }
+
+func (r *remote) Pace(done float64) { r.ahead.pace(done) }
 
 func (r *remote) ReadAt(p []byte, offset int64) (int, error) {
 	r.reading.RLock()
@@ -67,12 +83,12 @@ func (r *remote) ReadAt(p []byte, offset int64) (int, error) {
 	if offset < 0 {
 		return 0, fmt.Errorf("read at the negative offset %d", offset)
 	}
-	n := int(min(int64(len(p)), max(r.Size()-offset, 0)))
+	n := int(min(int64(len(p)), max(r.size-offset, 0)))
 	read := r.readParts
-	if n < blockSize && r.local.Load() == nil {
+	if n < blockSize {
 		read = r.readCached
 	}
-	if err := read(p[:n], offset); err != nil {
+	if err := r.ahead.read(p[:n], offset, read); err != nil {
 		return 0, err
 	}
 	if n < len(p) {
@@ -85,7 +101,7 @@ func (r *remote) readCached(p []byte, offset int64) error {
 	for len(p) > 0 {
 		start := offset - offset%blockSize
 		block, err := r.cache.get(start/blockSize, func() ([]byte, error) {
-			block := make([]byte, min(blockSize, r.Size()-start))
+			block := make([]byte, min(blockSize, r.size-start))
 			return block, r.fetch(block, start)
 		})
 		if err != nil {
@@ -111,15 +127,33 @@ func (r *remote) readParts(p []byte, offset int64) error {
 	return group.Wait()
 }
 
+// fetch fills p, which lies within the file, in as many requests as it takes.
+func (r *remote) fetch(p []byte, offset int64) error {
+	r.requests <- struct{}{}
+	defer func() { <-r.requests }()
+	for len(p) > 0 {
+		err := r.retrier.retry(r.ctx, func() error {
+			n, err := r.link.Fetch(r.ctx, p, offset)
+			p, offset = p[n:], offset+int64(n)
+			if transient, ok := errors.AsType[*transientError](err); ok {
+				transient.advanced = n >= realProgress
+			}
+			return err
+		})
+		if err != nil {
+			r.fail(err)
+			return context.Cause(r.ctx)
+		}
+	}
+	return nil
+}
+
 // Close ends the reads under way and waits for them. It may be repeated.
 func (r *remote) Close() error {
 	r.fail(fs.ErrClosed)
 	r.reading.Lock()
 	defer r.reading.Unlock()
-	r.client.transport.CloseIdleConnections()
+	r.ahead.stop()
 	r.cache.blocks = nil
-	if file := r.local.Swap(nil); file != nil {
-		return file.Close()
-	}
-	return nil
+	return r.close()
 }

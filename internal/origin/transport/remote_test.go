@@ -50,7 +50,7 @@ func honest(w http.ResponseWriter, r *http.Request, _ int64) { sendBytes(w, r, h
 func mustOpen(t *testing.T, uri string) (Data, *[]string) {
 	t.Helper()
 	warnings := new([]string)
-	data, err := openRemote(t.Context(), uri, func(text string) { *warnings = append(*warnings, text) }, hasty)
+	data, err := openURL(t.Context(), uri, func(text string) { *warnings = append(*warnings, text) }, hasty)
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, data.Close()) })
 	return data, warnings
@@ -145,6 +145,33 @@ func TestRedirectsAreRememberedUntilTheyExpire(t *testing.T) {
 	ticket.Add(1)
 	requireContent(t, data, hosted)
 	require.EqualValues(t, 2, requests.Load())
+}
+
+func TestCookiesOfALoginAreKeptForTheirHost(t *testing.T) {
+	store, _ := serve(t, func(w http.ResponseWriter, r *http.Request, n int64) {
+		assert.Empty(t, r.Cookies())
+		honest(w, r, n)
+	})
+	var session atomic.Int64
+	uri, _ := serve(t, func(w http.ResponseWriter, r *http.Request, n int64) {
+		switch cookie, _ := r.Cookie("session"); {
+		case r.URL.Path == "/login":
+			http.SetCookie(w, &http.Cookie{Name: "session", Value: fmt.Sprint(session.Load()), Path: "/"})
+			http.Redirect(w, r, r.URL.Query().Get("back"), http.StatusFound)
+		case cookie == nil || cookie.Value != fmt.Sprint(session.Load()):
+			http.Redirect(w, r, "/login?back="+r.URL.Path, http.StatusFound)
+		case r.URL.Path == "/elsewhere":
+			http.Redirect(w, r, strings.Replace(Display(store), "127.0.0.1", "localhost", 1), http.StatusFound)
+		default:
+			honest(w, r, n)
+		}
+	})
+	for _, path := range []string{"/f.h5", "/elsewhere"} {
+		data, _ := mustOpen(t, strings.Replace(uri, "/f.h5", path, 1))
+		requireContent(t, data, hosted)
+		session.Add(1)
+		requireContent(t, data, hosted)
+	}
 }
 
 func TestCancelAndCloseEndAWaitingRead(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -38,8 +39,11 @@ func checkResponse(resp *http.Response) error {
 	case status == http.StatusRequestedRangeNotSatisfiable:
 		return nil
 	case status == http.StatusOK, status == http.StatusPartialContent:
-		if coding := resp.Header.Get("Content-Encoding"); isCompression(coding) {
-			return fmt.Errorf("the server insists on Content-Encoding %s; download the file and read that", coding)
+		// The header is a list, and may be repeated.
+		for coding := range strings.SplitSeq(strings.Join(resp.Header.Values("Content-Encoding"), ","), ",") {
+			if coding = strings.TrimSpace(before(coding, ";")); isCompression(coding) {
+				return fmt.Errorf("the server insists on Content-Encoding %s; download the file and read that", coding)
+			}
 		}
 		return nil
 	case status >= 500, status == http.StatusTooManyRequests, status == http.StatusRequestTimeout:
@@ -50,20 +54,28 @@ func checkResponse(resp *http.Response) error {
 
 // Object stores repeat any Content-Encoding that an upload gave, such as
 // "aws-chunked" or "utf-8", so an unknown one does not mean encoded bytes.
-var isCompression = regexp.MustCompile(`(?i)^((x-)?gzip|deflate|br|zstd|(x-)?compress)$`).MatchString
+func isCompression(coding string) bool {
+	return slices.Contains([]string{"gzip", "deflate", "br", "zstd", "compress", "bzip2", "xz"}, strings.TrimPrefix(strings.ToLower(coding), "x-"))
+}
 
 func retryAfter(header http.Header) time.Duration {
 	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
 		return time.Duration(seconds) * time.Second
 	}
 	if when, err := http.ParseTime(value); err == nil {
-		return time.Until(when)
+		return when.Sub(serverTime(header))
 	}
 	return 0
 }
 
-const unknownSize = -1
+// serverTime is the time of a response by the clock that its other times are on.
+func serverTime(header http.Header) time.Time {
+	if date, err := http.ParseTime(header.Get("Date")); err == nil {
+		return date
+	}
+	return time.Now()
+}
 
 // extent is the part [start, end) of a file of the given size.
 type extent struct{ start, end, size int64 }
@@ -93,31 +105,4 @@ func extentOf(resp *http.Response, start, end int64) (extent, error) {
 	}
 	e.end = min(e.end, end)
 	return e, nil
-}
-
-var errChanged = errors.New("the file changed on the server while it was being read")
-
-// version is what tells one state of a remote file from another.
-type version struct {
-	size           int64
-	etag, modified string
-}
-
-func versionOf(resp *http.Response, size int64) version {
-	etag := strings.TrimPrefix(resp.Header.Get("ETag"), "W/")
-	return version{size: size, etag: etag, modified: resp.Header.Get("Last-Modified")}
-}
-
-// check compares whatever both versions know.
-func (v version) check(now version) error {
-	differ := func(a, b string) bool { return a != "" && b != "" && a != b }
-	switch {
-	case v.size != unknownSize && now.size != unknownSize && v.size != now.size:
-		return fmt.Errorf("%w: its size went from %d to %d bytes", errChanged, v.size, now.size)
-	case differ(v.etag, now.etag):
-		return fmt.Errorf("%w: its ETag went from %s to %s", errChanged, v.etag, now.etag)
-	case differ(v.modified, now.modified):
-		return fmt.Errorf("%w: Last-Modified went from %s to %s", errChanged, v.modified, now.modified)
-	}
-	return nil
 }

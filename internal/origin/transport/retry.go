@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"sync"
 	"time"
 )
 
@@ -15,14 +16,19 @@ type patience struct {
 	attempts int           // failures in a row that end a read
 }
 
-var defaultPatience = patience{stall: 15 * time.Second, backOff: 100 * time.Millisecond, attempts: 6}
+// Stall is how long a server may be silent before a request ends with [ErrStalled].
+const Stall = 15 * time.Second
+
+var defaultPatience = patience{stall: Stall, backOff: 100 * time.Millisecond, attempts: 6}
 
 const (
-	maxStalls     = 2
-	maxRetryAfter = 10 * time.Second
+	maxStalls = 2
+	// A server that asks for a longer pause is better left to the user.
+	maxRetryAfter = 5 * time.Minute
 )
 
-var errStalled = errors.New("timed out: the server sent nothing")
+// ErrStalled is the failure of a request that was not answered.
+var ErrStalled = errors.New("timed out: the server sent nothing")
 
 // transientError is a failure that another attempt may not meet.
 type transientError struct {
@@ -33,32 +39,83 @@ type transientError struct {
 
 func (e *transientError) Unwrap() error { return e.error }
 
-// retry calls attempt until it succeeds, fails for good, or has failed too
+// Transient marks a failure as one that another attempt may not meet.
+func Transient(err error) error { return &transientError{error: err} }
+
+// Retry calls attempt until it succeeds, fails for good, or has failed too
 // often in a row.
-func (p patience) retry(ctx context.Context, attempt func() error) error {
-	failures, stalls := 0, 0
-	for {
+func Retry(ctx context.Context, attempt func() error) error {
+	return (&retrier{patience: defaultPatience}).retry(ctx, attempt)
+}
+
+// retrier paces concurrent requests to one server.
+type retrier struct {
+	patience
+	mutex sync.Mutex
+	// resume is when the pause that the server asked for ends, for all requests.
+	resume    time.Time
+	successes int
+}
+
+func (r *retrier) retry(ctx context.Context, attempt func() error) error {
+	failures, stalls, seen := 0, 0, 0
+	for pause := time.Duration(0); ; {
+		if err := r.wait(ctx, pause); err != nil {
+			return err
+		}
 		err := attempt()
 		if err != nil && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		transient, ok := errors.AsType[*transientError](err)
 		if !ok {
+			r.succeed()
 			return err
 		}
-		if transient.advanced {
-			failures, stalls = 0, 0
+		if transient.retryAfter > maxRetryAfter {
+			return fmt.Errorf("%w, and asks to be left alone for %v; try again then", transient.error, transient.retryAfter.Round(time.Second))
 		}
-		if errors.Is(err, errStalled) {
+		// A server that serves other requests meanwhile is throttling, not failing.
+		if successes := r.holdOff(transient.retryAfter); transient.advanced || successes > seen {
+			failures, stalls, seen = 0, 0, successes
+		}
+		if errors.Is(err, ErrStalled) {
 			stalls++
 		}
-		if failures++; failures == p.attempts || stalls == maxStalls {
+		if failures++; failures == r.attempts || stalls == maxStalls {
 			return fmt.Errorf("%w (tried %d times)", transient.error, failures)
 		}
-		pause := p.backOff << (failures - 1)
+		pause = r.backOff << (failures - 1)
 		pause -= rand.N(pause / 2) // so that workers do not return all at once
+	}
+}
+
+func (r *retrier) succeed() {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.successes++
+}
+
+func (r *retrier) holdOff(pause time.Duration) (successes int) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if resume := time.Now().Add(pause); resume.After(r.resume) {
+		r.resume = resume
+	}
+	return r.successes
+}
+
+// wait lasts for a pause of the caller's own, and for the server's.
+func (r *retrier) wait(ctx context.Context, pause time.Duration) error {
+	for ; ; pause = 0 {
+		r.mutex.Lock()
+		pause = max(pause, time.Until(r.resume))
+		r.mutex.Unlock()
+		if pause <= 0 {
+			return nil
+		}
 		select {
-		case <-time.After(max(pause, min(transient.retryAfter, maxRetryAfter))):
+		case <-time.After(pause):
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		}

@@ -1,5 +1,6 @@
 // Package transport turns what a user names as input into files and readers:
-// globs, standard input, data URIs and HTTP(S) URLs.
+// globs, standard input, data URIs and HTTP(S) URLs. It also has what all files
+// on servers share: retries, a block cache, read-ahead and a check for changes.
 package transport
 
 import (
@@ -43,7 +44,7 @@ func OpenURI(ctx context.Context, uri string, o Options) (Data, error) {
 	}
 	switch {
 	case IsHTTP(uri):
-		return openRemote(ctx, uri, o.Warn, defaultPatience)
+		return openURL(ctx, uri, o.Warn, defaultPatience)
 	case isInline(uri):
 		return openInline(uri, o.MaxMemory)
 	}

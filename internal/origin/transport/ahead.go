@@ -1,0 +1,173 @@
+package transport
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/h5read/h5read/internal/alloc"
+)
+
+const (
+	// aheadBytes bounds what is held, and keeps a link of 3 GB/s and 20 ms full.
+	aheadBytes = 64 << 20
+	// A reader that wants less than warmUp in all gets nothing ahead.
+	warmUp = 4 << 20
+	// Pieces lie between these sizes, but for the last of a run.
+	smallPiece, largePiece = 256 << 10, 4 << 20
+)
+
+// readAhead fetches what follows the runs of a file that have been read without
+// gaps. Reads that skip, as those of a filter or of one interleaved column do,
+// form no runs and so cost only their own bytes.
+type readAhead struct {
+	size  int64
+	fetch func(p []byte, offset int64) error
+
+	mutex sync.Mutex
+	// toCome is how much the reader has yet to read, for each byte that it has.
+	toCome   float64
+	runs     runs
+	pieces   []*piece // by offset, and apart
+	held     int64
+	fetching sync.WaitGroup
+}
+
+// piece is bytes that were fetched ahead, or will be when done is closed.
+type piece struct {
+	stretch
+	data []byte
+	err  error
+	done chan struct{}
+	// users counts the fetch and the reads that use data.
+	users int
+	// used is how much had been read in all when the piece was last of interest.
+	used int64
+}
+
+func (a *readAhead) pace(done float64) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.toCome = (1 - done) / max(done, 1e-6)
+}
+
+// read fills p from the pieces, and the gaps between them with direct.
+func (a *readAhead) read(p []byte, offset int64, direct func([]byte, int64) error) error {
+	if len(p) == 0 {
+		return nil
+	}
+	end := offset + int64(len(p))
+	pieces := a.note(stretch{offset, end})
+	defer a.release(pieces...)
+	at := offset
+	for _, piece := range pieces {
+		if at < piece.start {
+			if err := direct(p[at-offset:piece.start-offset], at); err != nil {
+				return err
+			}
+			at = piece.start
+		}
+		if <-piece.done; piece.err != nil {
+			return piece.err
+		}
+		at += int64(copy(p[at-offset:], piece.data[at-piece.start:]))
+	}
+	if at < end {
+		return direct(p[at-offset:], at)
+	}
+	return nil
+}
+
+// note records a read, starts the fetches that it calls for, and returns the
+// pieces that hold parts of it, for the caller to release.
+func (a *readAhead) note(read stretch) []*piece {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	var found []*piece
+	for _, p := range a.pieces {
+		if p.start < read.end && read.start < p.end {
+			p.users, p.used = p.users+1, a.runs.total
+			found = append(found, p)
+		}
+	}
+	if r := a.runs.add(read); r.dense() && r.bytes >= smallPiece && a.runs.total >= warmUp {
+		share := float64(r.bytes) / float64(a.runs.total)
+		// Twice what was read lets the distance triple with each round trip.
+		distance := min(2*r.bytes, int64(share*aheadBytes*3/4))
+		wanted := min(distance, int64(a.toCome*float64(r.bytes)), a.size-r.end)
+		a.fill(stretch{r.end, r.end + wanted}, min(max(distance/8, smallPiece), largePiece), wanted < distance)
+	}
+	return found
+}
+
+// fill starts to fetch what is neither read nor fetched of a stretch. It leaves
+// a remainder that is smaller than a piece for later, unless this is the last call.
+func (a *readAhead) fill(s stretch, pieceSize int64, last bool) {
+	for s.start < s.end {
+		taken := a.runs.next(s.start)
+		place, _ := slices.BinarySearchFunc(a.pieces, s.start, func(p *piece, at int64) int { return p.compare(at) })
+		if place < len(a.pieces) && a.pieces[place].start < taken.start {
+			taken = a.pieces[place].stretch
+		}
+		if taken.start <= s.start {
+			s.start = taken.end
+			continue
+		}
+		end := min(s.start+pieceSize, taken.start, a.size)
+		if end > s.end {
+			if end = s.end; !last || end-s.start < smallPiece {
+				return
+			}
+		}
+		if !a.makeRoom(end - s.start) {
+			return
+		}
+		a.start(stretch{s.start, end})
+		s.start = end
+	}
+}
+
+// makeRoom drops the pieces that have been read, or that the reader has left behind.
+func (a *readAhead) makeRoom(bytes int64) bool {
+	a.pieces = slices.DeleteFunc(a.pieces, func(p *piece) bool {
+		run, idle := a.runs.next(p.start), a.runs.total-p.used
+		// The wait is for second reads, as libhdf5 makes of checked chunks.
+		spent := run.start <= p.start && p.end <= run.end && (idle > 2*largePiece || a.held+bytes > aheadBytes)
+		if p.users > 0 || !spent && idle < 4*aheadBytes {
+			return false
+		}
+		a.held -= p.end - p.start
+		alloc.Put(p.data)
+		return true
+	})
+	return a.held+bytes <= aheadBytes
+}
+
+func (a *readAhead) start(s stretch) {
+	p := &piece{stretch: s, done: make(chan struct{}), users: 1, used: a.runs.total}
+	place, _ := slices.BinarySearchFunc(a.pieces, s.start, func(p *piece, at int64) int { return p.compare(at) })
+	a.pieces = slices.Insert(a.pieces, place, p)
+	a.held += s.end - s.start
+	a.fetching.Go(func() {
+		defer a.release(p)
+		defer close(p.done)
+		p.data = alloc.Get(int(s.end - s.start))
+		p.err = a.fetch(p.data, s.start)
+	})
+}
+
+func (a *readAhead) release(pieces ...*piece) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	for _, p := range pieces {
+		p.users--
+	}
+}
+
+// stop waits for the fetches, which must be cancelled. No read may be under way.
+func (a *readAhead) stop() {
+	a.fetching.Wait()
+	for _, p := range a.pieces {
+		alloc.Put(p.data)
+	}
+	a.pieces = nil
+}
