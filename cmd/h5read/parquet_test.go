@@ -17,7 +17,7 @@ rng, rows = np.random.default_rng(1), 50_000
 columns = {
     "time": np.cumsum(rng.integers(1, 2**34, rows)), "step": np.cumsum(rng.integers(1, 9, rows)).astype("i4"),
     "level": rng.normal(20, 1, rows).astype("f4"), "rare": rng.random(rows) < 0.01,
-    "state": np.repeat(rng.integers(0, 9, 50), 1000),
+    "state": np.repeat(rng.integers(0, 9, 50), 1000), "gain": rng.choice(rng.random(200), rows),
 }
 `
 
