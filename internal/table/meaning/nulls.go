@@ -32,6 +32,17 @@ func addNulls(mem memory.Allocator, data *array.Data, hide func(valid []byte)) {
 	arrays.SetValidity(data, buffer)
 }
 
+// nullAt makes nulls at some places of a new, unshared array.
+func nullAt(mem memory.Allocator, data *array.Data, places []int) {
+	if len(places) > 0 {
+		addNulls(mem, data, func(valid []byte) {
+			for _, i := range places {
+				bitutil.ClearBit(valid, i)
+			}
+		})
+	}
+}
+
 // nullNumbers returns the step for numbers that stand for null.
 func nullNumbers[T number](marks ...T) step {
 	return nulling(func(valid []byte, data *array.Data) {
@@ -55,6 +66,8 @@ func nullNumbers[T number](marks ...T) step {
 
 // clearEqual takes eight values at a time without a branch, since nulls come in no order.
 func clearEqual[T number](valid []byte, values []T, mark T) {
+	done := clearEqualVector(valid, values, mark)
+	valid, values = valid[done/8:], values[done:]
 	whole := len(values) / 8
 	for i := range valid[:whole] {
 		v := (*[8]T)(values[8*i:])

@@ -73,7 +73,8 @@ func scaleArray[T number](dst []float64, data *array.Data, scale, offset float64
 }
 
 func scaleValues[T number](dst []float64, values []T, scale, offset float64) {
-	dst = dst[:len(values)]
+	done := scaleVector(dst, values, scale, offset)
+	dst, values = dst[done:len(values)], values[done:]
 	for i, v := range values {
 		// The conversion forbids a fused multiply-add, so all processors agree.
 		dst[i] = float64(float64(v)*scale) + offset
