@@ -45,7 +45,7 @@ func DrawTree(ctx context.Context, q Query, path string, w io.Writer, width int)
 	sources, err := q.checkedSources(ctx)
 	for i := 0; err == nil && i < len(sources); i++ {
 		err = q.inspect(ctx, sources[i], path, func(f *h5.File, path string) error {
-			entries, err := inventory.List(f, path)
+			entries, err := inventory.ListWithHints(f, path)
 			if err != nil {
 				return err
 			}

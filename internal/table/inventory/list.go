@@ -43,22 +43,29 @@ type Entry struct {
 	Target string
 	// Table is set for a group, or a link to one, that follows a convention.
 	Table bool
+	// Hints say how a dataset is best read.
+	Hints []string
 }
 
 // List returns all that is at and below a path, each group before its members.
 // The root has an entry only if it is a table. Links are followed to describe
 // their targets, but only the path itself is descended through one.
-func List(f *h5.File, path string) ([]Entry, error) {
+func List(f *h5.File, path string) ([]Entry, error) { return describeAll(f, path, false) }
+
+// ListWithHints is [List] for people. It takes longer, as it reads attributes.
+func ListWithHints(f *h5.File, path string) ([]Entry, error) { return describeAll(f, path, true) }
+
+func describeAll(f *h5.File, path string, hints bool) ([]Entry, error) {
 	var entries []Entry
 	err := walk(f, path, func(n node) {
-		if e := describe(f, n); e.Path != "/" || e.Table || e.Kind != Group {
+		if e := describe(f, n, hints); e.Path != "/" || e.Table || e.Kind != Group {
 			entries = append(entries, e)
 		}
 	})
 	return entries, err
 }
 
-func describe(f *h5.File, n node) Entry {
+func describe(f *h5.File, n node, hints bool) Entry {
 	e := Entry{Path: shownPath(n.path), Kind: n.kind, Target: n.target}
 	var err error
 	switch {
@@ -67,7 +74,7 @@ func describe(f *h5.File, n node) Entry {
 		e.Type = convention.Recognise(f, n.path)
 		e.Table = e.Type != ""
 	case n.object.Kind == h5.KindDataset:
-		err = e.describeDataset(f, n.path)
+		err = e.describeDataset(f, n.path, hints)
 	case n.kind == Datatype:
 		var t *h5.Type
 		if t, err = f.NamedType(n.path); err == nil {
@@ -84,7 +91,7 @@ func describe(f *h5.File, n node) Entry {
 	return e
 }
 
-func (e *Entry) describeDataset(f *h5.File, path string) error {
+func (e *Entry) describeDataset(f *h5.File, path string, hints bool) error {
 	d, err := f.Dataset(path)
 	if err != nil {
 		return err
@@ -94,6 +101,9 @@ func (e *Entry) describeDataset(f *h5.File, path string) error {
 		return err
 	}
 	e.Shape, e.Chunks = d.Shape, d.Chunk
+	if hints {
+		e.Hints = hintsOn(f, d)
+	}
 	names := make([]string, len(d.Filters))
 	for i, filter := range d.Filters {
 		names[i] = convert.Name(codec.Name(codec.Filter{ID: filter.ID, Name: filter.Name}))

@@ -95,7 +95,7 @@ func (t *twig) line() line {
 	if t.Target != "" {
 		remarks = append(remarks, targetWords[t.Kind]+t.Target)
 	}
-	l.remarks = phrase.Escape(strings.Join(remarks, gap))
+	l.remarks = phrase.Escape(strings.Join(append(remarks, t.Hints...), gap))
 	return l
 }
 

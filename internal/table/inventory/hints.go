@@ -1,0 +1,14 @@
+package inventory
+
+import (
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/table/meaning"
+)
+
+// hintsOn names the options that a dataset is best read with.
+func hintsOn(f *h5.File, d *h5.Dataset) (hints []string) {
+	if m := meaning.Of(f, d, nil); m.Err == nil && len(m.Causes) > 0 {
+		hints = append(hints, "wants --decode")
+	}
+	return hints
+}
