@@ -99,9 +99,11 @@ func (d *Dict) ReadEncoded(w *Window, rows span.Set) (*array.Data, error) {
 	}
 	buffer, indices := arrays.NewBuffer[int32](d.env.Memory, len(codes))
 	bitmap, valid := arrays.NewBitmap(d.env.Memory, len(codes))
+	// Few readers look for nulls among a dictionary's values.
+	present := arrays.Bytes(d.values, 0)
 	for i, code := range codes {
 		indices[i] = int32(max(code, 0))
-		bitutil.SetBitTo(valid, i, code >= 0)
+		bitutil.SetBitTo(valid, i, code >= 0 && (len(present) == 0 || bitutil.BitIsSet(present, int(code))))
 	}
 	data := arrays.New(d.EncodedType(), len(codes), buffer)
 	arrays.SetValidity(data, bitmap)
