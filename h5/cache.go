@@ -50,7 +50,7 @@ func (c *call) reopen(d *Dataset, cache chunkCache) {
 	}
 	c.storeOf(d.id) // this handle keeps a linked file open meanwhile
 	C.H5Idec_ref(d.id)
-	d.id, d.cache = check(c, c.openDataset(d.Path, access)), cache
+	d.id, d.cache = check(c, c.openDataset(d.home, d.Path, access)), cache
 	c.own(C.H5Dget_space(d.id)) // this is what has a virtual dataset find its extent
 }
 
@@ -67,14 +67,20 @@ func (s *chunkedSource) serves(b box) bool {
 	return len(b.start) == 0 || s.first < b.start[0]+b.count[0] && b.start[0] <= s.last
 }
 
-// mappedRows returns the first and last row that a virtual dataset's mapping may cover.
-func (c *call) mappedRows(creation C.hid_t, mapping C.size_t) (first, last int64) {
-	defer c.closeSince(len(c.handles))
-	var from, to [C.H5S_MAX_RANK]C.hsize_t
-	if C.H5Sget_select_bounds(c.own(C.H5Pget_virtual_vspace(creation, mapping)), &from[0], &to[0]) < 0 {
+// rows returns the first and last row that a mapping may cover.
+func (m Mapping) rows() (first, last int64) {
+	if len(m.Target) == 0 {
 		return 0, math.MaxInt64
 	}
-	return int64(min(from[0], math.MaxInt64)), int64(min(to[0], math.MaxInt64))
+	b := m.Target[0]
+	return b.Start, saturatedSum(b.Start, alloc.Product(b.Count-1, b.Step), b.Size-1)
+}
+
+func saturatedSum(sum int64, terms ...int64) int64 {
+	for _, n := range terms {
+		sum += min(n, math.MaxInt64-sum)
+	}
+	return sum
 }
 
 // fitCaches readies a virtual dataset for a read. Each source has a cache of

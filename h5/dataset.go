@@ -48,7 +48,12 @@ type Dataset struct {
 	// The rest is guarded by lock.
 	// For an External dataset, id is its file: see openRaw.
 	id, typeID, space C.hid_t
-	rawPrefix         string
+	// home is the file that Path starts in.
+	home      C.hid_t
+	rawPrefix string
+	// strayRaw is set if libhdf5 would miss the raw files of a virtual source.
+	strayRaw        bool
+	warnedOfMissing bool
 	// ready is set once the first hyperslab read has made its preparations.
 	ready bool
 	// foreign is set if a virtual source is in another file.
@@ -62,24 +67,9 @@ type Dataset struct {
 func (f *File) Dataset(path string) (*Dataset, error) {
 	var d *Dataset
 	err := f.do(path, func(c *call) {
-		id := c.own(c.openDataset(path, C.H5P_DEFAULT))
-		if c.explainBadPath(path); !c.ok() {
-			return
-		}
-		if d = c.describeDataset(id, path); c.ok() {
-			if d.Layout == External {
-				d.id, _, _ = c.storeOf(id)
-			}
-			for _, id := range []C.hid_t{d.id, d.typeID, d.space} {
-				C.H5Iinc_ref(id)
-			}
-			f.datasets[d] = struct{}{}
-			if cache := d.cacheWanted(f.options.MaxMemory); cache != d.cache {
-				c.closeSince(0)
-				if c.reopen(d, cache); !c.ok() {
-					d.close(c)
-				}
-			}
+		id := c.own(c.openDataset(f.id, path, C.H5P_DEFAULT))
+		if c.explainBadPath(path); c.ok() {
+			d = c.keepDataset(f.id, id, path)
 		}
 	})
 	if err != nil {
@@ -88,8 +78,38 @@ func (f *File) Dataset(path string) (*Dataset, error) {
 	return d, nil
 }
 
-func (c *call) openDataset(path string, access C.hid_t) C.hid_t {
-	return C.H5Dopen2(c.file.id, c.text(libhdf5.AbsolutePath(path)), access)
+// keepDataset gives a dataset that outlasts the call. It may close all the handles that the call owns.
+func (c *call) keepDataset(home, id C.hid_t, path string) *Dataset {
+	d := c.describeDataset(id, path)
+	if !c.ok() {
+		return d
+	}
+	if d.home = home; d.Layout == External {
+		d.id, _, _ = c.storeOf(id)
+	}
+	for _, id := range []C.hid_t{d.home, d.id, d.typeID, d.space} {
+		C.H5Iinc_ref(id)
+	}
+	c.file.datasets[d] = struct{}{}
+	if cache := d.cacheWanted(c.file.options.MaxMemory); cache != d.cache {
+		c.closeSince(0)
+		if c.reopen(d, cache); !c.ok() {
+			d.close(c)
+		}
+	}
+	return d
+}
+
+// handleOf returns the dataset's handle, also for an External one.
+func (c *call) handleOf(d *Dataset) C.hid_t {
+	if d.Layout == External {
+		return c.own(c.openDataset(d.home, d.Path, C.H5P_DEFAULT))
+	}
+	return d.id
+}
+
+func (c *call) openDataset(file C.hid_t, path string, access C.hid_t) C.hid_t {
+	return C.H5Dopen2(file, c.text(libhdf5.AbsolutePath(path)), access)
 }
 
 // describeDataset gives a dataset whose handles the call still owns.
@@ -146,7 +166,7 @@ func (d *Dataset) Close() error {
 }
 
 func (d *Dataset) close(c *call) {
-	for _, id := range []C.hid_t{d.space, d.typeID, d.id} {
+	for _, id := range []C.hid_t{d.space, d.typeID, d.id, d.home} {
 		check(c, C.H5Idec_ref(id))
 	}
 	delete(d.file.datasets, d)

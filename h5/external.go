@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/h5read/h5read/internal/alloc"
@@ -23,6 +22,7 @@ import (
 type survey struct {
 	*call
 	rawPrefix string
+	strayRaw  bool
 	// foreign is set if a virtual source is in another file.
 	foreign bool
 	chunked []*chunkedSource
@@ -45,7 +45,7 @@ func (s *survey) visit(d *Dataset, depth int) {
 		return
 	}
 	s.seen[key] = false
-	folder := filepath.Dir(s.sizedText(func(p *C.char, n C.size_t) C.ssize_t { return C.H5Fget_name(d.id, p, n) }))
+	folder := s.folderOf(d)
 	switch d.Layout {
 	case Chunked:
 		if size := alloc.Bytes(int64(d.Type.Size), d.Chunk); size > s.file.options.MaxMemory {
@@ -58,6 +58,10 @@ func (s *survey) visit(d *Dataset, depth int) {
 		s.visitMappings(d, folder, depth)
 	}
 	s.seen[key] = true
+}
+
+func (c *call) folderOf(d *Dataset) string {
+	return filepath.Dir(c.sizedText(func(p *C.char, n C.size_t) C.ssize_t { return C.H5Fget_name(d.id, p, n) }))
 }
 
 // origin, in a prefix, is the folder of the file that holds the dataset.
@@ -84,10 +88,14 @@ func (s *survey) visitRawFiles(d *Dataset, folder string, depth int) {
 	// libhdf5 looks in the working directory. It can be told to look beside the
 	// file, which is where people expect, but not for a virtual source.
 	prefix := os.Getenv("HDF5_EXTFILE_PREFIX")
-	if prefix == "" && depth == 0 && !slices.ContainsFunc(files, func(f rawFile) bool {
-		return exists(f.name) && !filepath.IsAbs(f.name) && !exists(folder+"/"+f.name)
-	}) {
-		prefix, s.rawPrefix = origin, origin
+	relative := slices.DeleteFunc(slices.Clone(files), func(f rawFile) bool { return filepath.IsAbs(f.name) })
+	if prefix == "" && len(relative) > 0 && !isWorkingFolder(folder) &&
+		!slices.ContainsFunc(relative, func(f rawFile) bool { return exists(f.name) && !exists(folder+"/"+f.name) }) {
+		if prefix = origin; depth == 0 {
+			s.rawPrefix = origin
+		} else {
+			s.strayRaw = true
+		}
 	}
 	if rest, ok := strings.CutPrefix(prefix, origin); ok {
 		prefix = folder + "/" + rest
@@ -125,92 +133,51 @@ func exists(path string) bool {
 	return err == nil
 }
 
+func isWorkingFolder(folder string) bool {
+	a, errA := os.Stat(folder)
+	b, errB := os.Stat(".")
+	return errA == nil && errB == nil && os.SameFile(a, b)
+}
+
 func (s *survey) visitMappings(d *Dataset, folder string, depth int) {
-	creation := s.own(C.H5Dget_create_plist(d.id))
-	var count C.size_t
-	check(s.call, C.H5Pget_virtual_count(creation, &count))
 	done := map[[2]string][]*chunkedSource{}
 	var missing []string
-	for i := C.size_t(0); i < count && s.ok(); i++ {
-		file := s.sizedText(func(p *C.char, n C.size_t) C.ssize_t { return C.H5Pget_virtual_filename(creation, i, p, n) })
-		path := s.sizedText(func(p *C.char, n C.size_t) C.ssize_t { return C.H5Pget_virtual_dsetname(creation, i, p, n) })
-		first, last := s.mappedRows(creation, i)
-		if sources, seen := done[[2]string{file, path}]; seen {
+	for _, declared := range s.mappingsOf(d) {
+		name := [2]string{declared.File, declared.Path}
+		first, last := declared.rows()
+		if sources, seen := done[name]; seen || !s.ok() {
 			for _, source := range sources {
 				source.first, source.last = min(source.first, first), max(source.last, last)
 			}
 			continue
 		}
 		before := len(s.chunked)
-		// A name with %b stands for a series, which ends at the first one missing.
-		series := expand(file+path, 0) != expand(file+path, 1)
-		for block := 0; block == 0 || series; block++ {
-			if !s.visitSource(d, folder, expand(file, block), expand(path, block), depth) {
+		for block := 0; block == 0 || declared.isSeries(); block++ {
+			m := declared.member(block)
+			if m.place = s.findSource(folder, m.File); !s.visitSource(d, m, depth) {
 				if block == 0 {
-					missing = append(missing, expand(file, 0)+":"+expand(path, 0))
+					missing = append(missing, m.name())
 				}
 				break
 			}
 		}
-		done[[2]string{file, path}] = s.chunked[before:]
+		done[name] = s.chunked[before:]
 		for _, source := range s.chunked[before:] {
 			source.first, source.last = first, last
 		}
 	}
-	if len(missing) > 1 {
-		missing[0] += fmt.Sprintf(" (and %d more)", len(missing)-1)
-	}
-	if len(missing) > 0 && s.ok() {
-		s.warnings = append(s.warnings, "the virtual source "+missing[0]+" is missing; its part reads as the fill value")
-	}
+	s.warnMissing(d, missing...)
 }
 
-func expand(pattern string, block int) string {
-	return strings.NewReplacer("%%", "%", "%b", strconv.Itoa(block)).Replace(pattern)
-}
-
-func (s *survey) visitSource(d *Dataset, folder, name, path string, depth int) (found bool) {
+func (s *survey) visitSource(d *Dataset, m Mapping, depth int) (found bool) {
 	defer s.closeSince(len(s.handles))
-	file, _, _ := s.storeOf(d.id)
-	if name != "." {
-		place, found := s.findSource(folder, name)
-		if !found {
-			return false
-		}
-		file = s.own(s.openFile(place))
-		if s.explainOpenFailure(); s.err != nil {
-			s.err = fmt.Errorf("its virtual source %s: %w", name, s.err)
-		}
-	}
-	if !s.ok() {
+	_, id := s.openSource(d, m)
+	if id < 0 {
 		return false
 	}
-	id := s.own(C.H5Dopen2(file, s.text(path), C.H5P_DEFAULT))
-	if s.said("doesn't exist", "not found") {
-		s.err = nil
-		return false
-	}
-	if source := s.describeDataset(id, path); s.ok() {
+	if source := s.describeDataset(id, m.Path); s.ok() {
 		s.foreign = s.foreign || source.storage.Reader != d.storage.Reader
 		s.visit(source, depth+1)
 	}
 	return s.ok()
-}
-
-// findSource tries the places that libhdf5 tries, in its order.
-func (s *survey) findSource(folder, name string) (place string, found bool) {
-	var places []string
-	if filepath.IsAbs(name) {
-		places, name = []string{name}, filepath.Base(name)
-	}
-	for _, prefix := range filepath.SplitList(os.Getenv("HDF5_VDS_PREFIX")) {
-		places = append(places, strings.Replace(prefix, origin, folder, 1)+"/"+name)
-	}
-	for _, place := range append(places, folder+"/"+name, name) {
-		if _, err := s.file.reach(place); !errors.Is(err, fs.ErrNotExist) {
-			s.fail(err)
-			return place, s.ok()
-		}
-	}
-	return "", false
 }

@@ -13,15 +13,13 @@ func (c *call) prepare(d *Dataset) {
 	}
 	s, top := survey{call: c, seen: map[datasetKey]bool{}}, *d
 	held := len(c.handles)
-	if d.Layout == External {
-		top.id = c.own(c.openDataset(d.Path, C.H5P_DEFAULT))
-	}
+	top.id = c.handleOf(d)
 	s.visit(&top, 0)
 	if c.closeSince(held); !c.ok() {
 		return
 	}
 	d.stored, d.rawPrefix, d.foreign = s.chunked, s.rawPrefix, s.foreign
-	d.ready = true
+	d.strayRaw, d.warnedOfMissing, d.ready = s.strayRaw, top.warnedOfMissing, true
 }
 
 // openRaw opens an External dataset for one call. While it is open with a
@@ -29,7 +27,7 @@ func (c *call) prepare(d *Dataset) {
 func (c *call) openRaw(d *Dataset) C.hid_t {
 	access := c.own(C.H5Pcreate(C.H5P_CLS_DATASET_ACCESS_ID_g))
 	check(c, C.H5Pset_efile_prefix(access, c.text(d.rawPrefix)))
-	return c.own(c.openDataset(d.Path, access))
+	return c.own(c.openDataset(d.home, d.Path, access))
 }
 
 // chunkBytes bounds a unfiltered chunk. A variable-length value can take twice as

@@ -13,6 +13,8 @@ import (
 	"github.com/h5read/h5read/internal/libhdf5"
 )
 
+var errVariable = errors.New("a type with variable-length parts needs ReadValues")
+
 // Read fills dst with the elements of a hyperslab, in row-major order: count[i]
 // of them from start[i] along each dimension. A scalar takes empty slices. The
 // type must not be [Type.Variable], and dst must have just the right size.
@@ -20,7 +22,7 @@ func (d *Dataset) Read(dst []byte, start, count []int64) error {
 	return d.do(func(c *call) {
 		c.checkBox(d, box{start, count})
 		if d.Type.Variable() {
-			c.fail(errors.New("a type with variable-length parts needs ReadValues"))
+			c.fail(errVariable)
 		} else if size := alloc.Bytes(int64(d.Type.Size), count); size != int64(len(dst)) {
 			c.fail(fmt.Errorf("the hyperslab has %d bytes, but its buffer %d", size, len(dst)))
 		}
@@ -39,7 +41,9 @@ func (c *call) readSlab(d *Dataset, dst []byte, typeID, transfer C.hid_t, whole,
 	if !c.ok() || len(dst) == 0 {
 		return
 	}
-	if c.prepare(d); c.ok() && d.Layout == Virtual {
+	if c.prepare(d); d.strayRaw {
+		c.fail(libhdf5.ErrStrayRaw)
+	} else if c.ok() && d.Layout == Virtual {
 		c.fitCaches(d, part)
 	}
 	if !c.ok() {

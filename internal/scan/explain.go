@@ -6,6 +6,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow"
 
 	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/bind"
 	"github.com/h5read/h5read/internal/table/spec"
 )
@@ -65,6 +66,9 @@ func readPath(c *bind.Column) string {
 func (s *Scan) countBlocks(p *part) {
 	for i := range s.reports {
 		for _, reader := range column.Unwrap(p.columns[i].Column).Readers() {
+			if reader.FellBack() {
+				s.reports[i].ReadPath = string(fetch.Hyperslab)
+			}
 			read, total := reader.Blocks()
 			s.reports[i].BlocksRead += read
 			s.reports[i].BlocksSkipped += max(total-read, 0)

@@ -22,6 +22,9 @@ type Options struct {
 	Hyperslab bool
 	// MaxMemory bounds one chunk and one variable-length value.
 	MaxMemory int64
+
+	// depth counts the virtual datasets that a reader serves.
+	depth int
 }
 
 // Route is the way by which bytes are got.
@@ -32,6 +35,7 @@ const (
 	Hyperslab Route = "hyperslab"
 	Pread     Route = "direct (pread)"
 	Chunks    Route = "direct (raw chunks)"
+	Sources   Route = "direct (virtual sources)"
 )
 
 // Reader reads rows of one dataset, from any number of goroutines. A scalar
@@ -58,6 +62,7 @@ type Reader struct {
 	pipeline    []codec.Filter
 	cache       chunkCache
 	blocks      blockCount
+	virtual     *virtual
 	// marked is set once an element has been left to libhdf5.
 	marked atomic.Bool
 }
@@ -69,7 +74,7 @@ func New(d *h5.Dataset, o Options) *Reader {
 		return direct
 	}
 	s := newSource(d, o, Hyperslab, d.Type)
-	if !o.Hyperslab {
+	if s.chooseVirtual(); !o.Hyperslab {
 		s.Stored = direct
 	}
 	// The filters that libhdf5 borrows from codec check a fixed size themselves.
@@ -119,8 +124,12 @@ func TooLarge(what string, size, limit int64) error {
 	return fmt.Errorf("%s is %w: %d bytes, over the limit of %d; --max-memory raises it", what, h5.ErrTooLarge, size, limit)
 }
 
-// CheckChunks refuses a dataset whose chunks are too large, before any read.
+// CheckChunks refuses a dataset whose chunks are too large or whose sources are
+// out of bounds. It precedes any read.
 func (s *Reader) CheckChunks() error {
+	if s.virtual != nil {
+		return s.virtual.load()
+	}
 	if size := s.chunkBytes(); s.Dataset.Layout == h5.Chunked && size > s.options.MaxMemory {
 		return TooLarge("one chunk", size, s.options.MaxMemory)
 	}
@@ -129,6 +138,9 @@ func (s *Reader) CheckChunks() error {
 
 // ChunkRows returns the rows of a chunk, or 0 if there are no chunks.
 func (s *Reader) ChunkRows() int64 {
+	if s.virtual != nil {
+		return s.virtual.sourceChunkRows
+	}
 	if s.Dataset.Layout != h5.Chunked {
 		return 0
 	}
@@ -150,6 +162,13 @@ func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if s.Route == Pread {
 		return s.readStored(dst, rows, s.Dataset.Storage().Data.Offset, 0)
 	}
+	if s.virtual != nil {
+		return s.virtual.read(dst, rows)
+	}
+	return s.readHyperslabs(dst, rows)
+}
+
+func (s *Reader) readHyperslabs(dst []byte, rows span.Set) error {
 	return s.readStretches(dst, rows, func(dst []byte, r span.Range) error {
 		start, count := s.slab(r)
 		return s.Dataset.Read(dst, start, count)
@@ -212,6 +231,11 @@ func (s *Reader) ReadValues(r span.Range, member []string, limit int64) (h5.Valu
 	if s.Route == Hyperslab {
 		s.blocks.touch(span.Set{r}, s.BlockRows())
 	}
+	if s.virtual != nil {
+		if err := s.virtual.check(span.Set{r}); err != nil {
+			return h5.Values{}, err
+		}
+	}
 	start, count := s.slab(r)
 	return s.Dataset.ReadValues(start, count, member, limit)
 }
@@ -229,6 +253,9 @@ func (s *Reader) slab(r span.Range) (start, count []int64) {
 func (s *Reader) Forget(row int64) {
 	if direct := cmp.Or(s.Stored, s.Witness); direct != nil {
 		direct.Forget(row)
+	}
+	if s.virtual != nil {
+		s.virtual.sources.forget(row)
 	}
 	s.cache.forget(row)
 	s.blocks.settle(row / s.BlockRows())
