@@ -72,7 +72,7 @@ func (a *app) readCommand() *cobra.Command {
 func (f *readFlags) registerRows(flags *pflag.FlagSet) {
 	q := &f.query
 	flags.Var(setter{"A:B", func(text string) (err error) {
-		q.Rows, err = parseRows(text)
+		q.Rows, err = arrowout.ParseRange(text)
 		return err
 	}}, "rows", "rows A up to but not including B, of each file")
 	flags.Var(setter{"EXPR", func(text string) error {
@@ -106,7 +106,7 @@ func (f *readFlags) registerRows(flags *pflag.FlagSet) {
 	}}, "missing", "make COLUMN null where MASK is non-zero")
 	flags.Var(countSetter(&q.Limit, 0), "limit", "stop after N rows of output")
 	flags.Var(setter{"K/N", func(text string) (err error) {
-		q.Shard, err = parseShard(text)
+		q.Shard, err = arrowout.ParseShard(text)
 		return err
 	}}, "shard", "read part K (from 0) of N near-equal parts of all rows")
 	flags.BoolVar(&f.count, "count", false, "print the number of rows")

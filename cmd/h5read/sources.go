@@ -30,7 +30,7 @@ func (f *accessFlags) register(flags *pflag.FlagSet) {
 	f.MaxMemory = h5.DefaultMaxMemory
 	flags.BoolVar(&f.AllowExternal, "allow-external", false, "follow external links, raw storage and virtual sources to any folder")
 	flags.Var(setter{"SIZE", func(text string) (err error) {
-		f.MaxMemory, err = parseSize(text)
+		f.MaxMemory, err = arrowout.ParseSize(text)
 		return err
 	}}, "max-memory", "most to hold whole: a run pair, a chunk, a row, standard input (default 4GiB)")
 	flags.BoolVar(&f.SWMR, "swmr", false, "read a file that a SWMR writer has open")
