@@ -50,7 +50,8 @@ enter=("${namespace[@]}" sh -ec '
 	done
 	shift
 	exec /usr/sbin/chroot "$0" "$@"' "$root" "${visible[@]}" --
-	/usr/bin/env -C "$PWD" -u PYTHONPATH -u PYTHONHOME -u LC_ALL PATH="$path" LANG=C.UTF-8)
+	/usr/bin/env -C "$PWD" -u LC_ALL -u PYTHONPATH -u PYTHONHOME
+	-u PYTHONDONTWRITEBYTECODE PATH="$path" LANG=C.UTF-8) # the packages come without bytecode
 
 # Prints the files of the packages and of all that they depend on.
 download() {
