@@ -100,8 +100,13 @@ func (t *Table) Find(name string) (int, error) {
 		return i, nil
 	}
 	hint := cmp.Or(phrase.Hint(name, t.Names()), "; the columns are "+abridge(t.Names()))
-	return 0, t.binder.env.Errorf("", "there is no column %q%s", name, hint)
+	return 0, t.binder.env.Errorf("", "%w %q%s", noColumn{}, name, hint)
 }
+
+type noColumn struct{}
+
+func (noColumn) Error() string { return "there is no column" }
+func (noColumn) Unwrap() error { return h5.ErrNotFound }
 
 func abridge(items []string) string {
 	const shown = 8
