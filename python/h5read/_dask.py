@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dask
 import dask.dataframe as dd
 from dask.dataframe.utils import clear_known_categories
 
@@ -23,9 +22,5 @@ class _Partitions:
 
 
 def frame_of(read: Callable[[Any], Any], shards: Sequence[Any], empty: Any) -> Any:
-    # Dask would take every column of objects for text, lists and structs included.
-    with dask.config.set({"dataframe.convert-string": False}):
-        return dd.from_map(
-            _Partitions(read), shards, meta=clear_known_categories(empty), label="h5read",
-            enforce_metadata=False,
-        )
+    meta = clear_known_categories(empty)
+    return dd.from_map(_Partitions(read), shards, meta=meta, label="h5read", enforce_metadata=False)

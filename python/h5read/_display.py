@@ -85,7 +85,8 @@ class Bar:
 
     def __call__(self, rows: int, done: float) -> None:
         cells = ("#" * int(done * _BAR_CELLS)).ljust(_BAR_CELLS)
-        print(f"\r{int(done * 100):3}% |{cells}| {rows:,} rows", end="", file=sys.stderr, flush=True)
+        line = f"{int(done * 100):3}% |{cells}| {rows:,} rows"
+        print("\r" + line, end="", file=sys.stderr, flush=True)
         self._drawn = True
 
     def end_line(self) -> None:

@@ -1,9 +1,10 @@
 """The errors and the warning."""
 
-import os
 import sys
 import warnings
 from types import FrameType
+
+_ON_THE_WAY = {"h5read", "pyarrow", "contextlib"}
 
 
 class Error(Exception):
@@ -37,6 +38,6 @@ def warn(message: str) -> None:
     """Warn at the line that called into the package."""
     level = 1
     frame: FrameType | None = sys._getframe()
-    while frame and os.path.dirname(frame.f_code.co_filename) == os.path.dirname(__file__):
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
         level, frame = level + 1, frame.f_back
     warnings.warn(message, ReadWarning, stacklevel=level)

@@ -130,15 +130,19 @@ def _primitives(array: pa.Array) -> Array:
         return _bits(array, 1).view(bool)
     if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
         return _view(array, f"{'M' if pa.types.is_timestamp(kind) else 'm'}8[{kind.unit}]")
-    if pa.types.is_floating(kind):
-        return _view(array, f"f{kind.bit_width // 8}")
-    return _view(array, f"{'u' if pa.types.is_unsigned_integer(kind) else 'i'}{kind.bit_width // 8}")
+    sign = "u" if pa.types.is_unsigned_integer(kind) else "i"
+    return _view(array, f"{'f' if pa.types.is_floating(kind) else sign}{kind.bit_width // 8}")
+
+
+def is_repetitive(array: pa.Array) -> bool:
+    """Whether it is text of which equal values had better share an object."""
+    sample = array[:64].to_pylist() if pa.types.is_string(array.type) else []
+    return 4 * len(set(sample)) < len(sample)
 
 
 def _objects(array: pa.Array) -> Array:
-    sample = array[:64].to_pylist()
-    if pa.types.is_string(array.type) and 4 * len(set(sample)) < len(sample):
-        return _looked_up(array.dictionary_encode())[0]  # equal texts share an object
+    if is_repetitive(array):
+        return _looked_up(array.dictionary_encode())[0]
     objects: Array = array.to_numpy(zero_copy_only=False)
     return objects
 

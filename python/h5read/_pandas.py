@@ -1,13 +1,14 @@
 """Gathers batches into a DataFrame."""
 
-from collections.abc import Container, Mapping
+import contextlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ._numpy import NumPyColumn
+from ._numpy import NumPyColumn, is_repetitive
 
 
 class _Numbers(NumPyColumn):
@@ -30,29 +31,41 @@ class _Numbers(NumPyColumn):
 
 
 class _Others:
-    """Converted as pyarrow converts them."""
+    """Converted as pyarrow converts them. What it cannot convert stays Arrow's."""
 
     can_borrow = False
 
-    def __init__(self, field: pa.Field) -> None:
-        self._type = field.type
+    def __init__(self, field: pa.Field, objects: bool) -> None:
+        self._type, self._objects = field.type, objects
         self._chunks: list[pa.Array] = []
 
     def add(self, array: pa.Array, reserve: int) -> None:
         self._chunks.append(pa.concat_arrays([array]))  # a copy, which lets its batch go
 
     def whole(self) -> Any:
-        chunks, self._chunks = self._chunks, []
-        table = pa.table([pa.chunked_array(chunks, self._type)], names=["column"])
-        return table.to_pandas(integer_object_nulls=True)["column"]
+        array, self._chunks = pa.chunked_array(self._chunks, self._type), []
+        if self._objects or pa.types.is_temporal(self._type) or pa.types.is_dictionary(self._type):
+            share = any(map(is_repetitive, array.chunks))
+            with contextlib.suppress(pa.ArrowNotImplementedError):
+                table = pa.table([array], names=["column"])
+                return table.to_pandas(integer_object_nulls=True, deduplicate_objects=share).column
+        if pa.types.is_string(self._type):
+            return pd.StringDtype("pyarrow").__from_arrow__(array)
+        return pd.arrays.ArrowExtensionArray(array)
 
 
-def column_for(field: pa.Field, nullable: Container[str] = ()) -> _Numbers | _Others:
-    """The columns in `nullable` get a type that can hold nulls, even if they have none."""
+def column_for(
+    field: pa.Field, nullable: bool = False, objects: bool = True
+) -> _Numbers | _Others:
+    """Return what gathers a column.
+
+    If `nullable`, its type can hold nulls even if it has none. Without `objects`, what would be
+    Python objects stays Arrow's.
+    """
     kind = field.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_boolean(kind):
-        return _Numbers(field, field.name in nullable)
-    return _Others(field)
+        return _Numbers(field, nullable)
+    return _Others(field, objects)
 
 
 def frame_of(columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -100,7 +100,9 @@ def read(
         del keywords[other]
     if not isinstance(progress, bool) and not callable(progress):
         raise ArgumentError(f"progress={progress!r}: expected True, False or a function")
-    listed = [c for one in columns for c in (one if isinstance(one, (list, tuple)) else [one])]
+    listed: list[Any] = []
+    for given in columns:
+        listed += given if isinstance(given, (list, tuple)) else [given]
     if not listed and each is None:
         raise QueryError('no column is given; h5read.ls lists them, and "/" is the root group')
     made = tuple(c if isinstance(c, Column) else dataset(c) for c in listed)

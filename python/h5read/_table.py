@@ -3,16 +3,15 @@
 import base64
 import contextlib
 import copy
-import functools
 import os
-from collections.abc import Callable, Container, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Protocol
 
 import pyarrow as pa
 
 from . import _display
-from ._errors import QueryError, warn
+from ._errors import Error, QueryError, warn
 from ._job import BATCH_BYTES, Job, Query, encoded
 from ._options import checked, fields
 from ._sources import DESCRIPTOR, Source, current_folder
@@ -51,9 +50,12 @@ class Table:
 
     __module__ = "h5read"
 
-    def __init__(self, query: Query, progress: Progress = False, explain: bool = False) -> None:
+    def __init__(
+        self, query: Query, progress: Progress = False, explain: bool = False,
+        warned: Iterable[str] = (),
+    ) -> None:
         self._query, self._progress, self._explain = query, progress, explain
-        self._warned: set[str] = set()
+        self._warned = set(warned)
         with self._quiet()._job(query, "check") as job:
             self._schema = job.stream().read_all().schema
             self._facts = job.result()
@@ -102,7 +104,8 @@ class Table:
         Types are converted as pyarrow does it, except that integers and booleans with nulls
         become pandas' nullable types, which keep every value exact.
         """
-        return self._frame(self._query, ())
+        from ._pandas import column_for, frame_of
+        return frame_of(self._gather(self._query, column_for))
 
     def to_dask(self, npartitions: int | None = None) -> "dask.dataframe.DataFrame":
         """Return a Dask DataFrame whose partition k is `shard=(k, npartitions)`.
@@ -112,15 +115,12 @@ class Table:
         might be null in some partition have nullable types in all.
         """
         from . import _dask, _pandas
-        table, shards = self._quiet(), self._shards(npartitions)
-        with table._job(self._query, "files") as job:
-            table._query = replace(self._query, sources=tuple(self._expanded(job.result())))
-        with table._rows(self._query.but(encode=0, limit=0)) as (_, stream):
-            schema = stream.schema
-        nullable = frozenset(schema.names) - set(self._facts["never_null"])
-        empty = {field.name: _pandas.column_for(field, nullable).whole() for field in schema}
-        read = functools.partial(table._partition, nullable)
-        return _dask.frame_of(read, shards, _pandas.frame_of(empty))
+        shards = self._shards(npartitions)
+        with self._quiet()._job(self._query, "files") as job:
+            sources = tuple(self._expanded(job.result()))
+        table = Table(replace(self._query, sources=sources).but(encode=0), warned=self._warned)
+        empty = {field.name: table._dask_column(field).whole() for field in table.schema}
+        return _dask.frame_of(table._partition, shards, _pandas.frame_of(empty))
 
     def write(
         self, path: str | os.PathLike[str], *, format: str | None = None,
@@ -210,7 +210,13 @@ class Table:
             # A power of two, as chunks tend to be.
             query = query.but(batch_rows=1 << rows.bit_length() - 1)
         with self._job(query, "rows") as job:
-            yield job, job.stream()
+            stream = job.stream()
+            # Whoever was given the schema would take the bytes of one type for another.
+            same_encoding = query.options.get("encode") == self._query.options.get("encode")
+            if same_encoding and stream.schema != self._schema:
+                raise Error(f"{self._title()}: the columns have changed since the query was "
+                            "checked; call h5read.read again")
+            yield job, stream
 
     def _gather(self, query: Query, gatherer: Callable[[pa.Field], _Gatherer]) -> dict[str, Any]:
         with self._rows(query.but(encode=0)) as (job, stream):
@@ -222,10 +228,6 @@ class Table:
                 for column, array in zip(columns, batch.columns):
                     column.add(array, reserve)
         return {name: column.whole() for name, column in zip(stream.schema.names, columns)}
-
-    def _frame(self, query: Query, nullable: Container[str]) -> Any:
-        from ._pandas import column_for, frame_of
-        return frame_of(self._gather(query, lambda field: column_for(field, nullable)))
 
     def _shards(self, npartitions: int | None) -> list[dict[str, int] | None]:
         options = self._query.options
@@ -246,7 +248,13 @@ class Table:
         for source, found in zip(self._query.sources, paths):
             yield from map(base64.b64decode, found) if found else [source]
 
-    def _partition(self, nullable: frozenset[str], shard: dict[str, int] | None) -> Any:
+    def _dask_column(self, field: pa.Field) -> _Gatherer:
+        from ._pandas import column_for
+        # Dask takes every column of objects for text, lists and structs included.
+        return column_for(field, field.name not in self._facts["never_null"], objects=False)
+
+    def _partition(self, shard: dict[str, int] | None) -> Any:
+        from ._pandas import frame_of
         # Dask runs a partition on each core already.
-        threads = self._query.options.get("threads", 1)
-        return self._frame(self._query.but(shard=shard, threads=threads), nullable)
+        query = self._query.but(shard=shard, threads=self._query.options.get("threads", 1))
+        return frame_of(self._gather(query, self._dask_column))
