@@ -1,0 +1,154 @@
+"""Every kind of source, and pickling."""
+
+import base64
+import gzip
+import http.server
+import io
+import os
+import pickle
+import shutil
+import threading
+import zipfile
+from pathlib import Path
+
+import pytest
+from support import DATA, DEMO, ROWS, STATE, children, values
+
+import h5read
+
+CONTENT = (DATA / "run.h5").read_bytes()
+
+
+class Stream:
+    def __init__(self):
+        self.read = io.BytesIO(CONTENT).read
+
+
+class Trickle(io.BytesIO):
+    def read(self, size=-1):
+        return super().read(min(size, 7))
+
+
+def in_gzip(folder):
+    (folder / "run.gz").write_bytes(gzip.compress(CONTENT))
+    return gzip.open(folder / "run.gz")
+
+
+def in_zip(_):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("run.h5", CONTENT)
+    return zipfile.ZipFile(packed).open("run.h5")
+
+
+def in_pipe(folder):
+    os.mkfifo(folder / "pipe")
+    threading.Thread(target=(folder / "pipe").write_bytes, args=[CONTENT]).start()
+    return folder / "pipe"
+
+
+SOURCES = {
+    "path": lambda _: Path("run.h5"),
+    "glob": lambda _: "ru[n].h5",
+    "generator": lambda _: Path().glob("run.h5"),
+    "data URL": lambda _: "data:;base64," + base64.b64encode(CONTENT).decode(),
+    "bytes": lambda _: CONTENT,
+    "memoryview": lambda _: memoryview(CONTENT),
+    "BytesIO": lambda _: io.BytesIO(CONTENT),
+    "file": lambda _: open("run.h5", "rb"),
+    "stream": lambda _: Stream(),
+    "short reads": lambda _: Trickle(CONTENT),
+    "gzip": in_gzip,
+    "zip": in_zip,
+    "named pipe": in_pipe,
+}
+
+
+@pytest.mark.parametrize("make", SOURCES.values(), ids=SOURCES)
+def test_a_source_can_be_read_again_and_elsewhere(make, tmp_path, monkeypatch):
+    source = make(tmp_path)
+    table = h5read.read(source, "timestamp", STATE, progress=lambda *_: None)
+    monkeypatch.chdir("/")
+    assert table.to_arrow().to_pydict() == DEMO
+    pickled = pickle.dumps(table)
+    if hasattr(source, "close"):
+        source.close()
+    assert pickle.loads(pickled).to_arrow().to_pydict() == DEMO
+
+
+def test_kinds_mix_and_a_file_may_be_closed():
+    with open("run.h5", "rb") as file:
+        table = h5read.read(["run.h5", CONTENT, file], "timestamp", h5read.filename(), rows=(0, 1))
+        assert file.tell() == 0
+        assert values(f"/dev/fd/{file.fileno()}", "timestamp", STATE) == DEMO
+    assert table.to_numpy()["filename"].tolist() == ["run.h5", "<bytes>", "run.h5"]
+
+
+def test_only_the_bytes_needed_are_read(long_file):
+    class Counted(io.BytesIO):
+        total = 0
+
+        def read(self, size=-1):
+            self.total += size
+            return super().read(size)
+
+    file = Counted(Path(long_file).read_bytes())
+    assert values(file, "t", rows=(500_000, 500_002)) == {"t": [500_000, 500_001]}
+    assert file.total < len(file.getvalue()) / 4
+    assert h5read.read(file, "t").to_numpy()["t"].sum() == ROWS * (ROWS - 1) // 2
+
+
+def test_a_file_object_that_fails():
+    class Failing(io.BytesIO):
+        name = "failing.h5"
+
+        def read(self, size=-1):
+            raise TimeoutError("too slow")
+
+    with pytest.raises(h5read.Error, match="failing.h5.*too slow") as caught:
+        h5read.read(Failing(CONTENT), "timestamp")
+    assert isinstance(caught.value.__cause__, TimeoutError)
+    with pytest.raises(h5read.Error, match="max_memory"):
+        h5read.read(Stream(), "timestamp", max_memory=100)
+
+
+def test_a_lost_folder_matters_only_to_relative_paths(tmp_path, monkeypatch):
+    shutil.copy("run.h5", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    relative, absolute = (h5read.read(path, "timestamp") for path in ("run.h5", DATA / "run.h5"))
+    monkeypatch.chdir(DATA)
+    shutil.rmtree(tmp_path)
+    assert absolute.count() == 10
+    with pytest.raises(FileNotFoundError, match="run.h5"):
+        relative.count()
+
+
+def test_a_url_keeps_its_secrets():
+    shown = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            shown.extend(Path(f"/proc/{pid}/cmdline").read_text() for pid in children())
+            signed = self.headers["Authorization"] and self.path.endswith("?key=secret")
+            if not signed or "absent" in self.path:
+                return self.send_error(404)
+            first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
+            part = CONTENT[first:last + 1]
+            self.send_response(206)
+            whole = len(CONTENT)
+            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{whole}")
+            self.end_headers()
+            self.wfile.write(part)
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        try:
+            url = f"http://me:secret@127.0.0.1:{server.server_port}/run.h5?key=secret"
+            table = h5read.read(url, "timestamp", STATE, h5read.filename())
+            assert table.to_numpy()["state"].tolist() == DEMO["state"]
+            with pytest.raises(FileNotFoundError) as caught:
+                h5read.ls(url.replace("run", "absent"))
+            assert "--for-python" in shown[0]
+            shown += [repr(table), table._repr_html_(), repr(vars(table)), repr(caught.value)]
+        finally:
+            server.shutdown()
+    assert "run.h5" in repr(table) and "secret" not in "".join(shown)
