@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"slices"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -131,7 +132,7 @@ d[39, 1023, 1023] = 7`)
 		require.EqualValues(t, 9, pixels.Value(0))
 		sizes, last = append(sizes, rows), pixels.Value(pixels.Len()-1)
 	})
-	require.Equal(t, []int64{15, 15, 10}, sizes)
+	require.Equal(t, slices.Repeat([]int64{1}, 40), sizes)
 	require.EqualValues(t, 7, last)
 }
 

@@ -60,6 +60,7 @@ func (j *job) run(ctx context.Context) {
 	j.passed += j.window.Rows.Len()
 	if !j.counting {
 		j.rest = j.window.Rows.Cursor()
+		j.window.Prefetch(j.part.sharing)
 	}
 	j.fill(ctx)
 }

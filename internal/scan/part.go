@@ -35,6 +35,10 @@ type part struct {
 	// rows may be wanted, and sure are those of them that pass every condition.
 	rows, sure            span.Set
 	batchRows, windowRows int64
+	// fullRows is the rows that short batches are joined to.
+	fullRows int64
+	// sharing are the readers, if there are several and windows share their chunks.
+	sharing []*fetch.Reader
 	// rowBytes is a row's fixed size; observedRowBytes, its whole size of late.
 	rowBytes         int64
 	observedRowBytes atomic.Int64

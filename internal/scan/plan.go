@@ -2,19 +2,15 @@ package scan
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow/array"
 
-	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/filter/where"
 	"github.com/h5read/h5read/internal/filter/zonemap"
 	"github.com/h5read/h5read/internal/libhdf5"
-	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/column"
-	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/bind"
 )
 
@@ -106,55 +102,4 @@ func (p *part) loadIndex() map[string]*zonemap.Stats {
 		p.scan.warnings.add("", "", err.Error())
 	}
 	return index
-}
-
-const (
-	// A window of windowBytes stays in a core's cache while it is worked on.
-	windowBytes = 1 << 20
-	// A window grows to hold a whole chunk, up to largeWindowBytes.
-	largeWindowBytes = 16 << 20
-	windowBatches    = 256
-)
-
-// sizeWindows makes a window whole batches, and where that is cheap, whole
-// chunks too, so that they unfilter straight into their place.
-func (p *part) sizeWindows() {
-	var arrowBytes, storedBytes int64
-	readers := map[*fetch.Reader]bool{}
-	for _, c := range p.used {
-		arrowBytes += arrays.RowBytes(c.Type())
-		for _, s := range c.Readers() {
-			if !readers[s] {
-				readers[s], storedBytes = true, storedBytes+min(s.RowBytes, 1<<40)
-			}
-		}
-	}
-	p.rowBytes = max(arrowBytes, storedBytes, 1)
-	chunkRows := largestChunk(slices.Collect(maps.Keys(readers)))
-	batch := min(int64(p.scan.config.BatchRows), max(maxBatchBytes/p.rowBytes, 1))
-	if batch < int64(p.scan.config.BatchRows) && batch > chunkRows {
-		batch -= batch % chunkRows
-	}
-	unit := batch
-	if whole := alloc.Product(batch/gcd(batch, chunkRows), chunkRows); whole <= max(2*windowBytes/p.rowBytes, chunkRows) {
-		unit = whole
-	}
-	window := max(windowBytes/p.rowBytes/unit*unit, unit, min(chunkRows, largeWindowBytes)+batch-1)
-	window = min(window, largeWindowBytes/p.rowBytes, max(alloc.Product(windowBatches, batch), 1<<12))
-	p.batchRows, p.windowRows = batch, max(window/batch, 1)*batch
-}
-
-func largestChunk(readers []*fetch.Reader) int64 {
-	rows := int64(1)
-	for _, s := range readers {
-		rows = max(rows, s.ChunkRows())
-	}
-	return rows
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }

@@ -171,6 +171,8 @@ func (s *Scan) nextRecord() (arrow.Record, error) {
 	for g.rows < want {
 		j := s.job
 		switch {
+		case g.rows > 0 && g.rows >= j.part.fullRows:
+			want = j.part.fullRows
 		case j != nil && len(j.batches) > 0:
 			if g.rows > 0 && g.bytes+j.batches[0].bytes > maxBatchBytes {
 				want = g.rows

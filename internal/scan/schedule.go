@@ -13,8 +13,9 @@ import (
 const (
 	// mostOpenFiles bounds handles and run pairs where files are tiny.
 	mostOpenFiles = 4
-	// aheadBytes bounds the windows in flight where rows are wide.
-	aheadBytes = 256 << 20
+	// Where rows are wide, the windows in flight are bounded in bytes: so many a
+	// thread, and so many in all. Two are always allowed.
+	threadAheadBytes, mostAheadBytes = 24 << 20, 256 << 20
 )
 
 // schedule hands out jobs in row order, a bounded distance ahead of the reader.
@@ -23,8 +24,10 @@ type schedule struct {
 	// opened brings parts from the goroutine that opens the next while this is read.
 	opened chan opening
 	// queue has every job, in order, from when it is claimed.
-	queue    chan *job
+	queue chan *job
+	// ahead has budget bytes for the jobs in the queue.
 	ahead    *semaphore.Weighted
+	budget   int64
 	handles  *semaphore.Weighted
 	routines sync.WaitGroup
 
@@ -46,9 +49,10 @@ type opening struct {
 
 func startSchedule(ctx context.Context, s *Scan) *schedule {
 	slots := 2 * s.config.Threads
+	budget := min(int64(s.config.Threads)*threadAheadBytes, mostAheadBytes)
 	sc := &schedule{
 		scan: s, opened: make(chan opening), queue: make(chan *job, slots),
-		ahead: semaphore.NewWeighted(int64(slots)), handles: semaphore.NewWeighted(mostOpenFiles - 1),
+		ahead: semaphore.NewWeighted(budget), budget: budget, handles: semaphore.NewWeighted(mostOpenFiles - 1),
 	}
 	sc.routines.Go(func() { sc.openAll(ctx) })
 	// With one thread the reader does the work itself.
@@ -106,7 +110,7 @@ func (sc *schedule) claim(ctx context.Context) *job {
 
 // cut makes a job of the next window. Every part has at least one.
 func (sc *schedule) cut() *job {
-	j := &job{done: make(chan struct{}), weight: 1}
+	j := &job{done: make(chan struct{}), weight: sc.budget / int64(cap(sc.queue))}
 	if sc.current.part == nil {
 		next, more := <-sc.opened
 		if j.err = next.err; !more {
@@ -129,8 +133,7 @@ func (sc *schedule) cut() *job {
 		rows = min(rows, max(largeWindowBytes/2/observed/p.batchRows, 1)*p.batchRows)
 	}
 	j.part, j.rows, j.counting = p, sc.rest.Take(rows), sc.counting
-	slots := int64(cap(sc.queue))
-	j.weight = min(max(min(rows*rowBytes, aheadBytes)*slots/aheadBytes, 1), slots/2)
+	j.weight = min(max(j.rows.Len()*rowBytes, j.weight), sc.budget/2)
 	if len(p.sequential) > 0 {
 		j.turn, j.advanced = sc.turn, make(chan struct{})
 		sc.turn = j.advanced

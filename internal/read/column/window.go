@@ -78,6 +78,16 @@ func (w *Window) fetch(mem memory.Allocator, s *fetch.Reader) (*load, error) {
 	return w.keep(s, buffer, s.RowBytes), nil
 }
 
+// Prefetch starts on the chunks that the window shares with others, in the
+// readers that it has yet to fetch from.
+func (w *Window) Prefetch(readers []*fetch.Reader) {
+	for _, s := range readers {
+		if w.loads[s] == nil {
+			s.Prefetch(w.Rows)
+		}
+	}
+}
+
 func (w *Window) heap(s *fetch.Reader) *fetch.Heap {
 	if w.heaps == nil {
 		w.heaps = map[*fetch.Reader]*fetch.Heap{}

@@ -16,7 +16,7 @@ import (
 type task struct {
 	origin []int64
 	key    chunkKey
-	// rows are those wanted of the chunk, and dst is where all of them go.
+	// rows are those wanted of the chunk, and dst is where all of them go, if anywhere.
 	rows span.Set
 	dst  []byte
 	// shared is set if another read may want the chunk too.
@@ -31,6 +31,24 @@ const maxTasks = 1024
 // holdsWholeRows reports whether a chunk is rows just as Read gives them.
 func (s *Reader) holdsWholeRows() bool { return slices.Equal(s.Dataset.Chunk[1:], s.Dataset.Shape[1:]) }
 
+// BandChunks returns how many chunks hold a row, if reads share the work of
+// unfiltering them, and else 0.
+func (s *Reader) BandChunks() int64 {
+	if s.Route != Chunks {
+		return 0
+	}
+	return alloc.ChunksAcross(s.Dataset.Shape, s.Dataset.Chunk)
+}
+
+// Prefetch unfilters those chunks of the rows that other reads share and have not
+// taken on, and waits for none. Windows that begin with it share out the chunks of
+// all their columns, instead of queueing for each in turn. Read reports any fault.
+func (s *Reader) Prefetch(rows span.Set) {
+	if s.Route == Chunks && len(s.pipeline) > 0 && s.RowBytes > 0 {
+		_ = s.readChunks(nil, rows)
+	}
+}
+
 func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 	shape, chunk, bounds := s.Dataset.Shape, s.Dataset.Chunk, rows.Bounds()
 	rank, across := len(shape), alloc.ChunksAcross(shape, chunk)
@@ -42,8 +60,11 @@ func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 		row = first + min(chunk[0], shape[0]-first)
 		t := task{rows: rows.Intersect(span.Set{{Lo: first, Hi: row}})}
 		t.shared = first < bounds.Lo || row > bounds.Hi || s.Overlap && row == bounds.Hi
-		size := t.rows.Len() * s.RowBytes
-		t.dst, dst = dst[:size], dst[size:]
+		if size := t.rows.Len() * s.RowBytes; dst != nil {
+			t.dst, dst = dst[:size], dst[size:]
+		} else if !t.shared {
+			continue
+		}
 		for place := range across {
 			origins = append(origins, make([]int64, rank)...)
 			t.key, t.origin = chunkKey{row, place}, origins[len(origins)-rank:]
@@ -52,7 +73,8 @@ func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 				count := (shape[axis]-1)/chunk[axis] + 1
 				t.origin[axis], rest = rest%count*chunk[axis], rest/count
 			}
-			if tasks = append(tasks, t); len(tasks) == maxTasks {
+			// A shared band is finished, and so maybe freed, before the next is begun.
+			if tasks = append(tasks, t); len(tasks) == maxTasks || t.shared && place > 0 && place == across-1 {
 				if err := s.run(tasks); err != nil {
 					return err
 				}
@@ -66,7 +88,7 @@ func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 // run unfilters the chunks that no other read has taken on, and only then waits
 // for the others, so that reads that share chunks also share the work.
 func (s *Reader) run(tasks []task) error {
-	var own, borrowed []*task
+	var own, cached []*task
 	origins := make([]int64, 0, len(tasks)*len(s.Dataset.Shape))
 	for i := range tasks {
 		t := &tasks[i]
@@ -74,7 +96,7 @@ func (s *Reader) run(tasks []task) error {
 			t.entry = s.cache.find(t.key)
 		}
 		if t.entry != nil {
-			borrowed = append(borrowed, t)
+			cached = append(cached, t)
 		} else {
 			own, origins = append(own, t), append(origins, t.origin...)
 		}
@@ -101,12 +123,13 @@ func (s *Reader) run(tasks []task) error {
 		}
 		mine := true
 		if t.shared {
-			t.entry, mine = s.cache.claim(t.key, s.chunkBytes(), s.options.MaxMemory)
+			t.entry, mine = s.cache.claim(t.key, t.origin[0], s.chunkBytes(), s.options.MaxMemory)
 		}
-		if mine {
+		if mine && (t.entry != nil || t.dst != nil) {
 			group = append(group, t)
-		} else {
-			borrowed = append(borrowed, t)
+		}
+		if t.entry != nil {
+			cached = append(cached, t)
 		}
 		if len(group) > 0 && (i == len(own)-1 || !continues(group, own[i+1].extent)) {
 			if err := s.unfilterGroup(group); err != nil {
@@ -115,11 +138,22 @@ func (s *Reader) run(tasks []task) error {
 			group = group[:0]
 		}
 	}
-	for _, t := range borrowed {
-		if <-t.entry.done; t.entry.err != nil {
-			return t.entry.err
+	return s.takeCached(cached)
+}
+
+// takeCached copies the tasks' rows out of the cache.
+func (s *Reader) takeCached(tasks []*task) error {
+	for _, t := range tasks {
+		if t.dst != nil {
+			if <-t.entry.done; t.entry.err != nil {
+				return t.entry.err
+			}
+			s.scatter(t, t.entry.data, t.origin[0], s.Dataset.Chunk)
 		}
-		s.scatter(t, t.entry.data, t.origin[0], s.Dataset.Chunk)
+		if t.dst == nil || s.Overlap {
+			t.rows = nil
+		}
+		s.cache.leave(t.key, t.entry, t.rows)
 	}
 	return nil
 }
@@ -149,6 +183,9 @@ func (s *Reader) readsInPlace(t *task) bool {
 }
 
 func (s *Reader) readInPlace(t *task) error {
+	if t.dst == nil {
+		return nil
+	}
 	if t.extent.Size > 0 {
 		s.blocks.touch(t.rows, s.ChunkRows())
 		return s.readStored(t.dst, t.rows, t.extent.Offset, t.origin[0])
@@ -205,13 +242,10 @@ func (s *Reader) unfilterGroup(group []*task) (err error) {
 		if err != nil {
 			return fmt.Errorf("the chunk at %v is damaged: %w", t.origin, err)
 		}
-		if straight {
-			continue
-		}
-		s.scatter(t, unfiltered, t.origin[0], s.Dataset.Chunk)
 		if t.entry != nil {
 			t.entry.data = unfiltered
-		} else {
+		} else if !straight {
+			s.scatter(t, unfiltered, t.origin[0], s.Dataset.Chunk)
 			alloc.Put(unfiltered)
 		}
 	}
