@@ -66,7 +66,7 @@ func enter(c *call, steps func(*call)) {
 	defer runtime.UnlockOSThread()
 	active = c
 	defer c.finish()
-	C.h5r_enter()
+	C.h5r_enter(C.bool(guest))
 	steps(c)
 }
 

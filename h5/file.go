@@ -86,7 +86,7 @@ func (f *File) open(root *store) (*File, error) {
 		if driver <= 0 {
 			driver = check(c, C.h5r_register_driver())
 			check(c, C.h5r_register_tally())
-			c.registerFilters()
+			c.lendAllFilters()
 		}
 		if f.id = check(c, c.openFile(f.libraryName)); !c.ok() {
 			c.explainOpenFailure()
@@ -144,6 +144,7 @@ func (f *File) Close() error {
 		check(c, C.H5Fclose(f.id))
 		f.release(f.root)
 		f.closed = true
+		reclaimFilters(f)
 	})
 	if errors.Is(err, fs.ErrClosed) {
 		return nil

@@ -36,16 +36,6 @@ func (c *call) filtersOf(creation C.hid_t) []Filter {
 	return filters
 }
 
-// registerFilters lends libhdf5 the decoders that it would need plugins for.
-func (c *call) registerFilters() {
-	for _, filter := range codec.Builtin() {
-		if filter.ID >= C.H5Z_FILTER_RESERVED {
-			// libhdf5 keeps the name's pointer for good.
-			check(c, C.h5r_register_filter(C.int(filter.ID), C.CString(filter.Name)))
-		}
-	}
-}
-
 // explainMissingFilter rewords a failed read if a filter is lacking. Asking
 // before would refuse datasets whose chunks all skipped an optional filter.
 func (c *call) explainMissingFilter(filters []Filter) {

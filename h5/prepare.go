@@ -18,6 +18,9 @@ func (c *call) prepare(d *Dataset) {
 	if c.closeSince(held); !c.ok() {
 		return
 	}
+	for _, stored := range s.chunked {
+		c.lendMissingFilters(stored.Filters)
+	}
 	d.stored, d.rawPrefix, d.foreign = s.chunked, s.rawPrefix, s.foreign
 	d.strayRaw, d.warnedOfMissing, d.ready = s.strayRaw, top.warnedOfMissing, true
 }

@@ -3,7 +3,6 @@
 
 #include <fenv.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "_cgo_export.h"
 
@@ -11,10 +10,26 @@
 // subnormal floats to zero, and Go would go on to use that thread.
 static fenv_t float_modes;
 
-void h5r_leave(void) { fesetenv(&float_modes); }
+// The host's way of printing errors, while a guest's call is under way.
+static H5E_auto2_t host_printer;
+static void *host_printer_data;
 
-void h5r_enter(void) {
+void h5r_leave(void) {
+    fesetenv(&float_modes);
+    if (host_printer) H5Eset_auto2(H5E_DEFAULT, host_printer, host_printer_data);
+    host_printer = NULL;
+}
+
+void h5r_enter(bool guest) {
     fegetenv(&float_modes);
+    if (guest) {
+        // A printer that was set through libhdf5 1.6's interface cannot be fetched, and stays.
+        unsigned fetchable = 0;
+        H5Eauto_is_v2(H5E_DEFAULT, &fetchable);
+        if (fetchable && H5Eget_auto2(H5E_DEFAULT, &host_printer, &host_printer_data) >= 0 && host_printer)
+            H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+        return;
+    }
     // A thread-safe libhdf5 keeps this setting for each thread.
     static __thread int silenced;
     if (!silenced) {
@@ -188,22 +203,19 @@ void h5r_arena_free(h5r_arena *arena) {
 }
 
 uint64_t h5r_declared, h5r_longest;
-static const char TALLY[] = "h5read tally";
+
+// An odd bitfield, which nobody else converts to. h5py would take any opaque type for a Python object.
+enum { TALLY_BITS = 5 };
 
 hid_t h5r_tally_type(void) {
-    hid_t type = H5Tcreate(H5T_OPAQUE, 1);
-    H5Tset_tag(type, TALLY);
+    hid_t type = H5Tcopy(H5T_NATIVE_B8);
+    H5Tset_precision(type, TALLY_BITS);
     return type;
 }
 
 static herr_t tally(hid_t from, hid_t to, H5T_cdata_t *state, size_t count, size_t stride, size_t background_stride,
                     void *buffer, void *background, hid_t transfer) {
-    if (state->command == H5T_CONV_INIT) {
-        char *tag = H5Tget_tag(to);
-        int ours = tag && !strcmp(tag, TALLY);
-        H5free_memory(tag);
-        return ours ? 0 : -1;
-    }
+    if (state->command == H5T_CONV_INIT) return H5Tget_precision(to) == TALLY_BITS ? 0 : -1;
     if (state->command != H5T_CONV_CONV) return 0;
     uint64_t item = 1;
     if (H5Tis_variable_str(from) <= 0) {
@@ -223,7 +235,7 @@ static herr_t tally(hid_t from, hid_t to, H5T_cdata_t *state, size_t count, size
 
 herr_t h5r_register_tally(void) {
     hid_t sequence = H5Tvlen_create(H5T_NATIVE_UCHAR), type = h5r_tally_type();
-    herr_t status = H5Tregister(H5T_PERS_SOFT, TALLY, sequence, type, tally);
+    herr_t status = H5Tregister(H5T_PERS_SOFT, "h5read tally", sequence, type, tally);
     H5Tclose(sequence);
     H5Tclose(type);
     return status;

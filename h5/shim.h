@@ -5,6 +5,7 @@
 // Distributions differ in their default API mapping.
 #define H5_USE_110_API 1
 #include <hdf5.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@
 #endif
 
 // shim.c
-void h5r_enter(void);
+void h5r_enter(bool guest);
 void h5r_leave(void);
 void h5r_take_error(char *text, size_t size);
 herr_t h5r_register_filter(int id, const char *name);
