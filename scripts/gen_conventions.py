@@ -1,15 +1,13 @@
 #!/usr/bin/python3
 """Write the files in testdata/conventions/: gen_conventions.py [FOLDER]
 
-Needs Debian's python3-anndata, python3-pandas and python3-tables, which write their own formats.
+Needs Debian's python3-anndata, which writes its own format.
 Beside each file, NAME.expected.json maps a group to its columns, as the library reads them back or
-as a plain loop gives them. Times are nanoseconds. Groups under bad/ are to be refused.
+as a plain loop gives them. Groups under bad/ are to be refused.
 """
 
-import json
 import re
 import sys
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -19,27 +17,9 @@ import numpy as np
 import pandas as pd
 from anndata.experimental import read_elem, write_elem
 from scipy import sparse
-from tables import Filters
 
-from fixtures.files import create, texts
-
-FOLDER = Path(__file__).resolve().parent.parent / "testdata" / "conventions"
-
-Columns = dict[str, list[Any]]
-Tables = dict[str, Columns]
-
-
-def plain(value: Any) -> Any:
-    if pd.isna(value):
-        return None
-    if isinstance(value, (pd.Timestamp, pd.Timedelta)):
-        return value.value
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def columns_of(frame: pd.DataFrame, index_name: str) -> Columns:
-    named = [(index_name, frame.index), *frame.items()]
-    return {str(name): [plain(value) for value in values] for name, values in named}
+from fixtures.files import CONVENTIONS, Tables, create, texts, write_expected
+from fixtures.frames import columns_of
 
 
 def group(file: h5py.File, path: str, attrs: dict[str, Any], **members: Any) -> h5py.Group:
@@ -115,7 +95,7 @@ def write_anndata(path: Path) -> Tables:
     }, pd.Index(["c1", "c2", "c3"], name="cell"))
     anndata.AnnData(obs=obs, var=pd.DataFrame(index=["g1", "g2"])).write(path)
     read = anndata.read_h5ad(path)
-    tables = {"obs": columns_of(read.obs, "cell"), "var": columns_of(read.var, "_index")}
+    tables = {"obs": columns_of(read.obs), "var": columns_of(read.var.rename_axis("_index"))}
     tables |= {f"obs/{name}": {name: tables["obs"][name]} for name in ("kind", "count")}
 
     def frame(name: str, order: list[str], version: str = "0.2.0", **members: Any) -> h5py.Group:
@@ -128,7 +108,7 @@ def write_anndata(path: Path) -> Tables:
         old["__categories/kind"] = texts("a", "b")
         old["__categories/kind"].attrs["ordered"] = False
         old["kind"].attrs["categories"] = old["__categories/kind"].ref
-        tables["v0.7"] = columns_of(read_elem(old), "_index")
+        tables["v0.7"] = columns_of(read_elem(old).rename_axis("_index"))
         # Encodings from after Debian's anndata, by the format's description.
         frame("v0.11", ["note", "tree"])
         group(file, "v0.11/note", {"encoding-type": "nullable-string-array"},
@@ -317,48 +297,6 @@ def write_matlab(path: Path) -> Tables:
     return tables
 
 
-def write_pandas(path: Path) -> Tables:
-    days = pd.to_datetime(["2020-01-02 03:04:05.000000006", None, "1960-01-01"])
-    waits = pd.to_timedelta([1, None, -3], "s")
-    numbers = pd.DataFrame({"a": [1, 2, 3]})
-    good = {
-        "mixed": (pd.DataFrame({
-            "z": [1.5, 2.5, 3.5], "n": [1, 2, 3], "é": [4.5, 5.5, 6.5], "flag": [True, False, True],
-            "byte": np.array([0, 1, 2], "u1"), "when": days, "wait": waits, "m": [4, 5, 6],
-        }, pd.Index(["p", "qq", "ü"], name="key")), "key"),
-        "numbered": (pd.DataFrame([[1, 2], [3, 4]], pd.date_range("2020", periods=2), [10, 2]),
-                     "index"),
-        "waits": (numbers.set_index(waits), "index"),
-        "clash": (pd.DataFrame({"index": [5, 6]}, [0.5, 1.5]), "_index"),
-        "no_columns": (pd.DataFrame(index=[3, 4]), "index"),
-        "pickled": (numbers.assign(s=["x", "y", "z"], t=[None, 1, "u"]), "index"),
-        "pickled_index": (numbers.set_index(pd.Index(["x", 1, None])), "index"),
-        "series": (pd.Series([True, False], [5, 6], name="ok"), "index"),
-    }
-    bad = {
-        "empty": numbers[:0],
-        "empty_named": numbers.set_index(pd.Index(["x", "y", "z"]))[:0],
-        "only_pickles": pd.Series(["x", "y"], ["x", 1]),
-        "multi": numbers.set_index([["x", "x", "y"], [1, 2, 1]]),
-        "multi_columns": pd.DataFrame({("a", "b"): [1]}),
-        "mixed_names": pd.DataFrame({"a": [1], 2: [2]}),
-        "zoned": numbers.assign(t=days.tz_localize("UTC")),
-        "zoned_index": numbers.set_index(days.tz_localize("Europe/Paris")),
-        "periods": numbers.set_index(pd.period_range("2020", periods=3)),
-    }
-    # Pickles come in chunks of a megabyte. The filter reaches only those.
-    with pd.HDFStore(path, "w", filters=Filters(complevel=9)) as store:
-        for name, (value, _) in good.items():
-            store.put(name, value)
-        for name, value in bad.items():
-            store.put("bad/" + name, value)
-        store.put("bad/table", numbers, format="table", index=False)
-        tables = {name: columns_of(pd.DataFrame(store[name]), index)
-                  for name, (_, index) in good.items()}
-    del tables["pickled"]["s"], tables["pickled"]["t"], tables["pickled_index"]["index"]
-    return tables
-
-
 def write_listing(path: Path) -> None:
     """What a listing has to mark or carry on past."""
     with create(path) as file:
@@ -382,19 +320,13 @@ def write_listing(path: Path) -> None:
 
 
 def main(folder: Path) -> None:
-    warnings.simplefilter("ignore", pd.errors.PerformanceWarning)  # pickles are meant
     folder.mkdir(parents=True, exist_ok=True)
     write_listing(folder / "listing.h5")
     for write in (write_plain, write_nexus, write_logs, write_anndata, write_sparse, write_nwb,
-                  write_series, write_lh5, write_matlab, write_pandas):
-        name = write.__name__.removeprefix("write_")
-        lines = [
-            f" {json.dumps(path)}: "
-            + json.dumps({"names": list(columns), "columns": list(columns.values())})
-            for path, columns in write(folder / f"{name}.h5").items()
-        ]
-        (folder / f"{name}.expected.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+                  write_series, write_lh5, write_matlab):
+        path = folder / (write.__name__.removeprefix("write_") + ".h5")
+        write_expected(path, write(path))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else FOLDER)
+    main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else CONVENTIONS)

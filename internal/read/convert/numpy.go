@@ -87,7 +87,6 @@ func newTime(dtype string, order h5.Order) *Converter {
 		}
 		buffer, valid := arrays.NewBitmap(c.Memory, e.N)
 		for i, values := 0, arrays.Values[int64](data); i < len(values); i++ {
-			const notATime = math.MinInt64
 			count := values[i]
 			if values[i] = 0; count == notATime {
 				continue

@@ -40,7 +40,7 @@ const (
 // spread binds a spec, which for a group or a compound gives many columns.
 func (b *binder) spread(s spec.Column) ([]*Column, error) {
 	var parts []spec.Column
-	var followed string
+	var table convention.Table
 	if s.Kind == spec.Dataset && s.Label == "" {
 		found, err := b.resolve(s.Path)
 		if err != nil {
@@ -48,14 +48,13 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 		}
 		switch d := found.dataset; {
 		case d == nil:
-			table, err := convention.Of(b.file, found.group, b.env.MaxMemory)
-			if err != nil {
+			if table, err = convention.Of(b.file, found.group, b.env.MaxMemory); err != nil {
 				return nil, b.env.Blame(s.Path, err)
 			}
 			for _, warning := range table.Warnings {
 				b.env.Warn(b.env.File, s.Path, warning)
 			}
-			parts, followed = table.Columns, table.Convention
+			parts = table.Columns
 		case d.Type.Class == h5.Compound && found.member == nil && d.Shape != nil && len(d.Shape) <= 1:
 			for _, member := range d.Type.Members {
 				parts = append(parts, spec.Column{Path: join(s.Path, member.Name), Label: member.Name})
@@ -73,7 +72,10 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 			return nil, err
 		}
 		for _, c := range columns {
-			c.Convention = cmp.Or(c.Convention, followed)
+			c.Convention = cmp.Or(c.Convention, table.Convention)
+			if table.Undescribed {
+				c.holder = ""
+			}
 			c.naming.prefix = s.Name
 		}
 		all = append(all, columns...)

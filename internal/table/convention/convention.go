@@ -17,6 +17,9 @@ type Table struct {
 	Columns []spec.Column
 	// Warnings name neither the file nor the group.
 	Warnings []string
+	// Undescribed is set if the datasets' attributes are only the convention's
+	// bookkeeping, which is no metadata of any one column.
+	Undescribed bool
 }
 
 type rule struct {
@@ -51,7 +54,7 @@ func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
 	if err != nil {
 		return Table{}, err
 	}
-	return Table{name, columns, g.warnings}, nil
+	return Table{name, columns, g.warnings, g.undescribed}, nil
 }
 
 // Recognise returns the short name of a group's convention, or "" for a plain

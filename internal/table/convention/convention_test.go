@@ -60,13 +60,16 @@ var warnings = map[string][]string{
 	"anndata:v0.11":          {"not decoded: tree (awkward-array)"},
 	"sparse:unmarked_square": {"it is read as CSC"},
 	"nwb:units":              {"colnames does not list them: unlisted"},
-	"pandas:pickled":         {"never unpickled: s, t"},
-	"pandas:pickled_index":   {"never unpickled: the index"},
+	"pandas:pickled":         {"never run: t (a mix of numbers and text), call (mkdir objects), money (Decimal objects), blob (binary objects)"},
+	"pandas:pickled_index":   {"never run: index (a mix of text and numbers)"},
+	"pandas:bomb":            {"s (parts that nest or repeat beyond all measure)"},
+	"pandas:truncated":       {"s (its pickle is damaged at byte"},
+	"pandas:odd_kind":        {`b (values of an unknown kind, "interval[int64]")`},
 }
 
 func TestTablesAgreeWithTheirWriters(t *testing.T) {
 	unseen := maps.Clone(warnings)
-	for _, name := range []string{"plain", "nexus", "anndata", "sparse", "nwb", "pandas", "logs", "series", "lh5", "matlab"} {
+	for _, name := range []string{"plain", "nexus", "anndata", "sparse", "nwb", "pandas", "pandas_modern", "pandas_python2", "logs", "series", "lh5", "matlab"} {
 		text, err := os.ReadFile(folder + name + ".expected.json")
 		require.NoError(t, err)
 		var tables map[string]struct {
@@ -99,6 +102,7 @@ func read(t *testing.T, file, group string) (names []string, columns [][]json.Ra
 		Files:   []string{file},
 		Columns: []arrowout.Column{arrowout.Dataset(group)},
 		Warn:    func(message string) { warned = append(warned, message) },
+		Spell:   func(word string) string { return word },
 	})
 	require.NoError(t, err)
 	defer r.Release()
@@ -120,6 +124,10 @@ func cell(column arrow.Array, row int) json.RawMessage {
 	if times, ok := column.(*array.Timestamp); ok && times.IsValid(row) {
 		unit := times.DataType().(*arrow.TimestampType).Unit
 		return strconv.AppendInt(nil, times.Value(row).ToTime(unit).UnixNano(), 10)
+	}
+	if waits, ok := column.(*array.Duration); ok && waits.IsValid(row) {
+		unit := waits.DataType().(*arrow.DurationType).Unit
+		return strconv.AppendInt(nil, int64(waits.Value(row))*int64(unit.Multiplier()), 10)
 	}
 	return write.AppendJSON(nil, column, row)
 }
@@ -148,13 +156,15 @@ func TestSpecs(t *testing.T) {
 			"event_id=no_more/event_id", "event_time_offset=no_more/event_time_offset",
 			"--rse event_time_zero=no_more/event_index,no_more/event_time_zero,lenient",
 		}},
-		"anndata:v0.7":      {"AnnData dataframe", []string{"_index=v0.7/_index", "--dict kind=v0.7/kind,v0.7/__categories/kind"}},
-		"anndata:obs/count": {"AnnData nullable-integer", []string{"count=obs/count/values --missing count=obs/count/mask"}},
-		"sparse:csr":        {"CSR matrix", []string{"--rse row=csr/indptr,(--row-number),lenient", "column=csr/indices", "value=csr/data"}},
-		"sparse:10x":        {"CSC matrix", []string{"row=10x/indices", "--rse column=10x/indptr,(--row-number),lenient", "value=10x/data"}},
-		"nwb:no_columns":    {"NWB DynamicTable", []string{"id=no_columns/id"}},
-		"pandas:waits":      {"pandas frame", []string{"index=waits/axis1 as m8[ns]", "a=waits/block0_values[:,0]"}},
-		"pandas:series":     {"pandas series", []string{"index=series/index", "ok=series/values as bool"}},
+		"anndata:v0.7":       {"AnnData dataframe", []string{"_index=v0.7/_index", "--dict kind=v0.7/kind,v0.7/__categories/kind"}},
+		"anndata:obs/count":  {"AnnData nullable-integer", []string{"count=obs/count/values --missing count=obs/count/mask"}},
+		"sparse:csr":         {"CSR matrix", []string{"--rse row=csr/indptr,(--row-number),lenient", "column=csr/indices", "value=csr/data"}},
+		"sparse:10x":         {"CSC matrix", []string{"row=10x/indices", "--rse column=10x/indptr,(--row-number),lenient", "value=10x/data"}},
+		"nwb:no_columns":     {"NWB DynamicTable", []string{"id=no_columns/id"}},
+		"pandas:fixed/clash": {"pandas frame", []string{"_index=fixed/clash/axis1", "index=fixed/clash/block0_values[:,0]"}},
+		"logs:sns":           {"NXlog", []string{"time=sns/time", "value=sns/value"}},
+		"series:stamped":     {"NWB TimeSeries", []string{"data=stamped/data", "timestamps=stamped/timestamps"}},
+		"lh5:ragged":         {"LH5 table", []string{"--list hits=ragged/hits/cumulative_length,ragged/hits/flattened_data"}},
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
@@ -173,35 +183,31 @@ func TestSpecs(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for place, want := range map[string]string{
-		"plain:bad/no_rows":        "it holds 1 group (sub) and 1 scalar (title)",
-		"plain:bad/empty":          "it holds no datasets or groups",
-		"plain:absent":             "no such dataset or group",
-		"nexus:bad/times":          "event_time_zero has the wrong length: 7 values, but event_index has 3",
-		"nexus:bad/lost_time":      "event_time_zero has the wrong length: 2 values, but event_index has 3",
-		"nexus:bad/offsets":        "event_time_offset has 2 rows, but event_id has 5",
-		"nexus:bad/dangling":       "event_time_zero is dangling",
-		"anndata:bad/short":        "a has 1 row, but the index _index has 2",
-		"anndata:bad/missing":      `the dataset "a", which is missing`,
-		"sparse:bad/open":          "it runs from 0 to 2, but must run from 0 to the number of values, 3",
-		"sparse:bad/indices":       "indices has 2 rows, but data has 3",
-		"sparse:bad/shape":         "indptr has 4 entries, but a CSC matrix of 4 columns needs 5",
-		"nwb:bad/missing":          `colnames lists "a"`,
-		"nwb:bad/short":            "a_index has 2 rows, but id has 3",
-		"nwb:bad/dangling":         "a_index is dangling",
-		"lh5:bad/none":             "no column to read: it declares none",
-		"lh5:bad/endless":          "nests over 64 deep",
-		"matlab:bad/rows":          "ir has 1 row, but data has 3",
-		"matlab:bad/lost":          "it runs from 0 to 1, but must run from 0 to the number of values, 0",
-		"pandas:bad/empty":         "frame is empty",
-		"pandas:bad/empty_named":   "frame is empty",
-		"pandas:bad/only_pickles":  "it holds only pickled Python objects",
-		"pandas:bad/multi":         "the index of this pandas frame is a MultiIndex",
-		"pandas:bad/multi_columns": "the column index of this pandas frame is a MultiIndex",
-		"pandas:bad/mixed_names":   "neither all text nor all numbers",
-		"pandas:bad/zoned":         "the column t of this pandas frame has a time zone",
-		"pandas:bad/zoned_index":   "the index of this pandas frame has a time zone",
-		"pandas:bad/periods":       "is a PeriodIndex",
-		"pandas:bad/table":         "table format (frame_table), which is not decoded; read its raw records as bad/table/table",
+		"plain:bad/no_rows":       "it holds 1 group (sub) and 1 scalar (title)",
+		"plain:bad/empty":         "it holds no datasets or groups",
+		"plain:absent":            "no such dataset or group",
+		"nexus:bad/times":         "event_time_zero has the wrong length: 7 values, but event_index has 3",
+		"nexus:bad/lost_time":     "event_time_zero has the wrong length: 2 values, but event_index has 3",
+		"nexus:bad/offsets":       "event_time_offset has 2 rows, but event_id has 5",
+		"nexus:bad/dangling":      "event_time_zero is dangling",
+		"anndata:bad/short":       "a has 1 row, but the index _index has 2",
+		"anndata:bad/missing":     `the dataset "a", which is missing`,
+		"sparse:bad/open":         "it runs from 0 to 2, but must run from 0 to the number of values, 3",
+		"sparse:bad/indices":      "indices has 2 rows, but data has 3",
+		"sparse:bad/shape":        "indptr has 4 entries, but a CSC matrix of 4 columns needs 5",
+		"nwb:bad/missing":         `colnames lists "a"`,
+		"nwb:bad/short":           "a_index has 2 rows, but id has 3",
+		"nwb:bad/dangling":        "a_index is dangling",
+		"lh5:bad/none":            "no column to read: it declares none",
+		"lh5:bad/endless":         "nests over 64 deep",
+		"matlab:bad/rows":         "ir has 1 row, but data has 3",
+		"matlab:bad/lost":         "it runs from 0 to 1, but must run from 0 to the number of values, 0",
+		"pandas:bad/only_pickles": "index (a mix of text and numbers), values (dict objects)",
+		"pandas:bad/object_names": "a column's name is a Python object (Decimal)",
+		"pandas:bad/short":        "a has 3 rows, but index has 2",
+		"pandas:bad/encoding":     `the attribute encoding is "klingon"`,
+		"pandas:bad/panel":        "it is a pandas wide, which is not read as a table",
+		"pandas:bad/turned":       "whose rows are not the frame's",
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)

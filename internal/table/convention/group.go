@@ -23,7 +23,8 @@ type group struct {
 	warnings   []string
 	maxMemory  int64
 	// accounted are the members that need no warning.
-	accounted map[string]bool
+	accounted   map[string]bool
+	undescribed bool
 }
 
 func newGroup(f *h5.File, path string) *group {
