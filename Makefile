@@ -25,7 +25,7 @@ zsh_completion = $(root)/share/zsh/$(ZSH_FOLDER)/_h5read
 fish_completion = $(root)/share/fish/vendor_completions.d/h5read.fish
 ZSH_FOLDER = site-functions
 
-.PHONY: build demo test readers lint compatible fixtures conform conform-netcdf damage bench install uninstall dist image clean
+.PHONY: build demo test readers lint compatible fixtures conform conform-netcdf conform-pandas damage bench install uninstall dist image clean
 
 build: bin/h5read
 
@@ -67,10 +67,13 @@ compatible: build
 	scripts/check_release.sh $(RELEASES)
 
 fixtures:
-	@scripts/deps.sh h5py netcdf fixtures
+	@scripts/deps.sh h5py netcdf pandas fixtures
 	$(PYTHON) scripts/gen_fixtures.py
 	$(PYTHON) scripts/gen_conventions.py
 	$(PYTHON) scripts/gen_meanings.py
+	$(PYTHON) scripts/gen_pickles.py
+	$(PYTHON) scripts/gen_pandas.py
+	scripts/sid.sh python3 scripts/gen_pandas.py
 
 conform: build
 	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of HDF5 files" >&2; exit 1; }
@@ -81,6 +84,12 @@ conform-netcdf: build
 	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of netCDF-4 files" >&2; exit 1; }
 	@scripts/deps.sh netcdf
 	$(PYTHON) scripts/conform_netcdf.py bin/h5read testdata/meaning "$(CORPUS)"
+
+conform-pandas: build
+	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of pandas files" >&2; exit 1; }
+	@scripts/deps.sh pandas
+	$(PYTHON) scripts/conform_pandas.py bin/h5read "$(CORPUS)"
+	corpus=$$(realpath "$(CORPUS)") && SID_FOLDERS=$$corpus scripts/sid.sh python3 scripts/conform_pandas.py bin/h5read "$$corpus"
 
 damage: build
 	@scripts/deps.sh h5py

@@ -12,7 +12,8 @@ packages_for() {
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
 	bench) echo python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
-	fixtures) echo python3-anndata python3-pandas python3-tables python3-scipy ;;
+	pandas) echo python3-h5py python3-pandas python3-tables ;;
+	fixtures) echo python3-anndata python3-scipy ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
 	dist) echo dpkg-dev binutils ;;
 	standin) echo debootstrap buildah ;;
