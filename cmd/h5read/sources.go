@@ -35,6 +35,10 @@ func (f *accessFlags) register(flags *pflag.FlagSet) {
 	}}, "max-memory", "most to hold whole: a run pair, a chunk, a row, standard input (default 4GiB)")
 	flags.BoolVar(&f.SWMR, "swmr", false, "read a file that a SWMR writer has open")
 	flags.BoolVar(&f.NoLock, "no-lock", false, "skip file locking")
+	flags.BoolVar(&f.remote.Anonymous, "anonymous", false, "sign no request to S3, for a public bucket")
+	flags.BoolVar(&f.remote.InstanceCredentials, "instance-credentials", false, "ask the instance's metadata service for S3 credentials")
+	flags.StringVar(&f.remote.Identity, "identity", "", "the private key for SFTP, in `FILE` (default the SSH agent's and the usual ones)")
+	flags.StringVar(&f.remote.KnownHosts, "known-hosts", "", "the `FILE` with SFTP servers' keys (default ~/.ssh/known_hosts)")
 }
 
 // isSource reports whether an argument after the first is a source.
@@ -51,6 +55,9 @@ func isSource(arg string) bool {
 func (a *app) splitArguments(ctx context.Context, args []string) (sources []arrowout.Source, others []int, err error) {
 	if len(args) == 0 {
 		return nil, nil, usagef("no source is given; see h5read --help")
+	}
+	if a.access.remote.Anonymous && a.access.remote.InstanceCredentials {
+		return nil, nil, usagef("--anonymous and --instance-credentials exclude each other")
 	}
 	supervise.LimitCallMemory(a.access.MaxMemory)
 	for i, arg := range args {

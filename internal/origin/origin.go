@@ -47,6 +47,14 @@ func URI(uri string) Source {
 	}}
 }
 
+// Served returns the source for a file on a server. link is called for each
+// opening, with the function to warn through, which may be nil.
+func Served(name string, link func(warn func(string)) transport.Link) Source {
+	return Source{Name: name, Remote: true, bytes: func(ctx context.Context, o h5.Options) (transport.Data, error) {
+		return transport.OpenRemote(ctx, link(o.Warn))
+	}}
+}
+
 // Stream returns a source that reads r to its end when it is first opened.
 func Stream(name string, r io.Reader) Source {
 	return once(name, func(limit int64) (transport.Data, error) { return transport.Slurp(r, limit) })
@@ -123,6 +131,14 @@ func (s Source) Open(ctx context.Context, o h5.Options) (*File, error) {
 type tooLarge struct{ error }
 
 func (tooLarge) Unwrap() error { return h5.ErrTooLarge }
+
+// Pace tells what share of the wanted rows has been asked for, from which a
+// file on a server knows how far to read ahead. Until then it does not.
+func (f *File) Pace(done float64) {
+	if paced, ok := f.data.(interface{ Pace(float64) }); ok {
+		paced.Pace(done)
+	}
+}
 
 // Close closes the file and what it was read from.
 func (f *File) Close() error {

@@ -88,7 +88,7 @@ func TestReadsAgreeWithTheFileWhileItIsReadAhead(t *testing.T) {
 		readers.Go(func() {
 			random := rand.New(rand.NewPCG(seed, 0))
 			for {
-				got := make([]byte, random.IntN(3*blockSize))
+				got := make([]byte, random.IntN(3*BlockSize))
 				offset := next.Add(int64(len(got))) - int64(len(got))
 				if offset >= int64(len(content)) {
 					return

@@ -6,7 +6,8 @@ import (
 )
 
 const (
-	blockSize    = 64 << 10
+	// BlockSize is the unit in which small reads are fetched and cached.
+	BlockSize    = 64 << 10
 	cachedBlocks = 128
 )
 

@@ -4,6 +4,7 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"unicode"
 )
 
 const inlineShown = 40 // characters of a data URI
@@ -25,6 +26,21 @@ func Display(name string) string {
 		return name
 	}
 	return scheme + withoutSecrets(name[len(scheme):])
+}
+
+// DisplayPath is [Display] for a URL without a password, in whose path '?' and
+// '#' are a wildcard and a letter. Only what looks like a query is cut off.
+func DisplayPath(name string) string {
+	for at := range name {
+		if name[at] == '?' && strings.HasPrefix(strings.TrimLeftFunc(name[at+1:], isWordLetter), "=") {
+			return name[:at]
+		}
+	}
+	return name
+}
+
+func isWordLetter(r rune) bool {
+	return unicode.IsLetter(r) || unicode.IsDigit(r) || r == '-' || r == '_'
 }
 
 // withoutSecrets takes the part of a URL that follows "://".

@@ -55,7 +55,7 @@ func rangeHeader(start, end int64) string { return fmt.Sprintf("bytes=%d-%d", st
 // Probe asks for the first block. A HEAD request would be refused for a URL
 // that is signed for GET.
 func (f *httpFile) Probe(ctx context.Context) (size int64, head []byte, err error) {
-	resp, err := f.getter.Get(ctx, rangeHeader(0, blockSize))
+	resp, err := f.getter.Get(ctx, rangeHeader(0, BlockSize))
 	if err != nil {
 		return 0, nil, err
 	}
@@ -66,7 +66,7 @@ func (f *httpFile) Probe(ctx context.Context) (size int64, head []byte, err erro
 	if resp.StatusCode == http.StatusRequestedRangeNotSatisfiable {
 		return f.probeWhole(ctx) // the file is empty, or the server will not clip a range
 	}
-	got, err := extentOf(resp, 0, blockSize)
+	got, err := extentOf(resp, 0, BlockSize)
 	if err != nil {
 		return 0, nil, err
 	}
@@ -74,7 +74,7 @@ func (f *httpFile) Probe(ctx context.Context) (size int64, head []byte, err erro
 		return f.probeWhole(ctx)
 	}
 	f.version, f.seen = versionOf(resp, got.size), serverTime(resp.Header)
-	head = make([]byte, min(blockSize, got.size))
+	head = make([]byte, min(BlockSize, got.size))
 	if _, err := io.ReadFull(resp.Body, head); err != nil {
 		head = nil // the first read fetches the block, with retries of its own
 	}
@@ -155,7 +155,7 @@ func (f *httpFile) download(resp *http.Response) (int64, error) {
 		return 0, nil
 	}
 	// A server may rightly send all of a file that the first range covers.
-	covered := resp.ContentLength > 0 && resp.ContentLength <= blockSize && resp.Header.Get("Accept-Ranges") == "bytes"
+	covered := resp.ContentLength > 0 && resp.ContentLength <= BlockSize && resp.Header.Get("Accept-Ranges") == "bytes"
 	if !covered && resp.ContentLength != 0 {
 		f.warnOfDownload()
 	}

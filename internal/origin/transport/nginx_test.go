@@ -88,7 +88,7 @@ func TestNginx(t *testing.T) {
 		require.Empty(t, *warnings)
 	})
 	t.Run("small files", func(t *testing.T) {
-		for _, size := range []int{0, 1, blockSize - 1, blockSize, blockSize + 1} {
+		for _, size := range []int{0, 1, BlockSize - 1, BlockSize, BlockSize + 1} {
 			write("small.h5", big[:size])
 			data, warnings := mustOpen(t, base+"/small.h5")
 			requireContent(t, data, big[:size])

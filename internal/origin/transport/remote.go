@@ -85,7 +85,7 @@ func (r *remote) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	n := int(min(int64(len(p)), max(r.size-offset, 0)))
 	read := r.readParts
-	if n < blockSize {
+	if n < BlockSize {
 		read = r.readCached
 	}
 	if err := r.ahead.read(p[:n], offset, read); err != nil {
@@ -99,9 +99,9 @@ func (r *remote) ReadAt(p []byte, offset int64) (int, error) {
 
 func (r *remote) readCached(p []byte, offset int64) error {
 	for len(p) > 0 {
-		start := offset - offset%blockSize
-		block, err := r.cache.get(start/blockSize, func() ([]byte, error) {
-			block := make([]byte, min(blockSize, r.size-start))
+		start := offset - offset%BlockSize
+		block, err := r.cache.get(start/BlockSize, func() ([]byte, error) {
+			block := make([]byte, min(BlockSize, r.size-start))
 			return block, r.fetch(block, start)
 		})
 		if err != nil {

@@ -57,7 +57,7 @@ func mustOpen(t *testing.T, uri string) (Data, *[]string) {
 }
 
 func TestConcurrentReadsAgreeWithTheFile(t *testing.T) {
-	content := noise(2 * cachedBlocks * blockSize)
+	content := noise(2 * cachedBlocks * BlockSize)
 	uri, _ := serve(t, func(w http.ResponseWriter, r *http.Request, _ int64) { sendBytes(w, r, content) })
 	data, _ := mustOpen(t, uri)
 	var readers sync.WaitGroup
@@ -65,7 +65,7 @@ func TestConcurrentReadsAgreeWithTheFile(t *testing.T) {
 		readers.Go(func() {
 			random := rand.New(rand.NewPCG(seed, 0))
 			for range 30 {
-				got := make([]byte, random.IntN(2*blockSize))
+				got := make([]byte, random.IntN(2*BlockSize))
 				offset := random.IntN(len(content) - len(got))
 				_, err := data.ReadAt(got, int64(offset))
 				assert.NoError(t, err)
@@ -83,7 +83,7 @@ func TestReadsOfOneBlockShareARequest(t *testing.T) {
 	var readers sync.WaitGroup
 	for i := range int64(32) {
 		readers.Go(func() {
-			_, err := data.ReadAt(make([]byte, 8), 3*blockSize+i)
+			_, err := data.ReadAt(make([]byte, 8), 3*BlockSize+i)
 			assert.NoError(t, err)
 		})
 	}

@@ -73,7 +73,7 @@ func (r *retrier) retry(ctx context.Context, attempt func() error) error {
 			return err
 		}
 		if transient.retryAfter > maxRetryAfter {
-			return fmt.Errorf("%w, and asks to be left alone for %v; try again then", transient.error, transient.retryAfter.Round(time.Second))
+			return fmt.Errorf("%w, and asks to be left alone for %v; try again then", err, transient.retryAfter.Round(time.Second))
 		}
 		// A server that serves other requests meanwhile is throttling, not failing.
 		if successes := r.holdOff(transient.retryAfter); transient.advanced || successes > seen {
@@ -83,7 +83,7 @@ func (r *retrier) retry(ctx context.Context, attempt func() error) error {
 			stalls++
 		}
 		if failures++; failures == r.attempts || stalls == maxStalls {
-			return fmt.Errorf("%w (tried %d times)", transient.error, failures)
+			return fmt.Errorf("%w (tried %d times)", err, failures)
 		}
 		pause = r.backOff << (failures - 1)
 		pause -= rand.N(pause / 2) // so that workers do not return all at once
