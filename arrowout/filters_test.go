@@ -73,10 +73,10 @@ for t in '<f4 >f4 <f8 >f8'.split():
 for t in 'f4', 'f8':
     for digits in [*range(-22, 23, 2), -1, 1, 3, 11, 23]:
         plist = h5p.create(h5p.DATASET_CREATE)
-        plist.set_chunk((30,))
+        plist.set_chunk((60,))
         plist.set_filter(h5z.FILTER_SCALEOFFSET, 1, (h5z.SO_FLOAT_DSCALE, digits % 2**32))
         name = '%s %s %d' % ('library' if digits > 22 else 'digits', t, digits)
-        case.create_dataset(name, data=(rng.normal(0, 1e4, 30) / 10.0**digits).astype(t), dcpl=plist)`)
+        case.create_dataset(name, data=(rng.normal(0, 1e4, 60) / 10.0**digits).astype(t), dcpl=plist)`)
 }
 
 func TestNBitAgreesWithLibhdf5(t *testing.T) {

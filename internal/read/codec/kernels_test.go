@@ -2,6 +2,8 @@ package codec
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -41,6 +43,41 @@ func TestUnshuffleBits(t *testing.T) {
 			}
 			got := guarded(t, len(want), func(dst []byte) { unshuffleBits(dst, shuffled, make([]byte, len(dst)), size) })
 			require.Equal(t, want, got, "%d elements of %d bytes", count, size)
+		}
+	}
+}
+
+func TestExpandScaled(t *testing.T) {
+	const count = 603
+	for _, kind := range []scaling{
+		{size: 1}, {size: 2}, {size: 4}, {size: 8}, {size: 4, isFloat: true, scale: 1000}, {size: 8, isFloat: true, scale: 0.01},
+	} {
+		for width := range 8 * kind.size {
+			s, fields := kind, noise((count*width+7)/8)
+			copy(fields[20*width/8:], bytes.Repeat([]byte{0xff}, width/4+1))
+			s.width, s.minimum, s.fill, s.fillField = width, 0xc0934567c1abcdef, 0x0123456789abcdef, 1<<width-1
+			if width%3 == 0 {
+				s.fillField = math.MaxUint64
+			}
+			var want []byte
+			for i := range count {
+				var field uint64
+				for bit := i * width; bit < (i+1)*width; bit++ {
+					field = field<<1 | uint64(fields[bit/8]>>(7-bit%8)&1)
+				}
+				number := field + s.minimum
+				switch {
+				case field == s.fillField:
+					number = s.fill
+				case s.isFloat && s.size == 4:
+					number = uint64(math.Float32bits(float32(field)/1000 + math.Float32frombits(uint32(s.minimum))))
+				case s.isFloat:
+					number = math.Float64bits(float64(field)/0.01 + math.Float64frombits(s.minimum))
+				}
+				want = binary.LittleEndian.AppendUint64(want, number)[:len(want)+s.size]
+			}
+			got := guarded(t, len(want), func(dst []byte) { s.expandPlain(dst, fields, s.expandVector(dst, fields)) })
+			require.Equal(t, want, got, "%+v", s)
 		}
 	}
 }

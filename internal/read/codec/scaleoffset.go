@@ -71,26 +71,15 @@ func undoScaleOffset(out output, src []byte, params []uint32) ([]byte, error) {
 	var minimum [8]byte
 	copy(minimum[:], src[5:][:min(src[4], 8)])
 	s := scaling{
+		width: width, size: size, bigEndian: bigEndian,
+		isFloat: params[scaleMethod] == scaleDecimal, scale: math.Pow10(int(int32(params[scaleFactor]))),
 		minimum: binary.LittleEndian.Uint64(minimum[:]),
 		fill:    uint64(params[scaleFill]) | uint64(params[scaleFill+1])<<32, fillField: math.MaxUint64,
 	}
 	if params[scaleHasFill] == 1 {
 		s.fillField = 1<<width - 1
 	}
-	var tile [tileNumbers]uint64
-	for first := 0; first < count; first += len(tile) {
-		numbers := tile[:min(len(tile), count-first)]
-		readFields(numbers, fields, first*width, width, width)
-		switch digits := int(int32(params[scaleFactor])); {
-		case params[scaleMethod] == scaleInteger:
-			s.toIntegers(numbers)
-		case size == 4:
-			s.toFloat32s(numbers, float32(math.Pow10(digits)))
-		default:
-			s.toFloat64s(numbers, math.Pow10(digits))
-		}
-		writeNumbers(dst[first*size:], numbers, size, size, bigEndian)
-	}
+	s.expandPlain(dst, fields, s.expandVector(dst, fields))
 	return dst, nil
 }
 
@@ -108,9 +97,33 @@ func checkScaleOffset(params []uint32) error {
 
 // scaling turns fields into the bits of numbers. To agree with libhdf5 in the
 // last bit, floats are divided and added in their own precision.
-type scaling struct{ minimum, fill, fillField uint64 }
+type scaling struct {
+	// A field has width bits, and a number size bytes.
+	width, size              int
+	bigEndian, isFloat       bool
+	scale                    float64
+	minimum, fill, fillField uint64
+}
 
-func (s scaling) toIntegers(fields []uint64) {
+// expandPlain fills dst from its number first on.
+func (s *scaling) expandPlain(dst, fields []byte, first int) {
+	var tile [tileNumbers]uint64
+	for count := len(dst) / s.size; first < count; first += len(tile) {
+		numbers := tile[:min(len(tile), count-first)]
+		readFields(numbers, fields, first*s.width, s.width, s.width)
+		switch {
+		case !s.isFloat:
+			s.toIntegers(numbers)
+		case s.size == 4:
+			s.toFloat32s(numbers)
+		default:
+			s.toFloat64s(numbers)
+		}
+		writeNumbers(dst[first*s.size:], numbers, s.size, s.size, s.bigEndian)
+	}
+}
+
+func (s *scaling) toIntegers(fields []uint64) {
 	for i, field := range fields {
 		number := field + s.minimum
 		if field == s.fillField {
@@ -120,8 +133,8 @@ func (s scaling) toIntegers(fields []uint64) {
 	}
 }
 
-func (s scaling) toFloat32s(fields []uint64, scale float32) {
-	minimum := math.Float32frombits(uint32(s.minimum))
+func (s *scaling) toFloat32s(fields []uint64) {
+	minimum, scale := math.Float32frombits(uint32(s.minimum)), float32(s.scale)
 	for i, field := range fields {
 		number := uint64(math.Float32bits(float32(int32(field))/scale + minimum))
 		if field == s.fillField {
@@ -131,10 +144,10 @@ func (s scaling) toFloat32s(fields []uint64, scale float32) {
 	}
 }
 
-func (s scaling) toFloat64s(fields []uint64, scale float64) {
+func (s *scaling) toFloat64s(fields []uint64) {
 	minimum := math.Float64frombits(s.minimum)
 	for i, field := range fields {
-		number := math.Float64bits(float64(int64(field))/scale + minimum)
+		number := math.Float64bits(float64(int64(field))/s.scale + minimum)
 		if field == s.fillField {
 			number = s.fill
 		}

@@ -42,6 +42,20 @@ TEXT ·trimAVX2(SB), NOSPLIT, $0-56
 	JA    wide
 	XORL  BX, BX
 	BTSQ  R10, BX // stands for a NUL after the last byte
+	CMPQ  R10, $16
+	JA    narrow
+
+narrowest:
+	VMOVDQU   (SI), X0
+	VMOVDQU   X0, (DI)(DX*1)
+	VPCMPEQB  X7, X0, X1
+	VPMOVMSKB X1, AX
+	ORQ       BX, AX
+	TZCNTQ    AX, AX
+	END_STRING(AX)
+	DECQ      CX
+	JNZ       narrowest
+	JMP       done
 
 narrow:
 	VMOVDQU   (SI), Y0
