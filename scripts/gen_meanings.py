@@ -180,6 +180,22 @@ def r_vectors(file: h5py.File) -> None:
     dataset(file, "site", np.array([b"a", b"NA", b"c"]), **mark, **{"as.na": np.array([1], "i4")})
 
 
+def neutron_log(file: h5py.File) -> None:
+    log = file.create_group("temperature")
+    log.attrs["NX_class"] = "NXlog"
+    dataset(log, "time", [0, 1.5], units="second", start="2020-03-01T10:00:00-05:00")
+    dataset(log, "value", [4.2, 4.3], units="K")
+
+
+def recording(file: h5py.File) -> None:
+    series = file.create_group("probe")
+    series.attrs.update(neurodata_type="ElectricalSeries", namespace="core")
+    dataset(series, "data", np.array([[2, 2], [4, -4]], "i2"),
+            conversion=0.25, offset=0.0, unit="volts")
+    dataset(series, "channel_conversion", np.array([1, 2], "f4"), axis=1)
+    dataset(series, "starting_time", 10.0, rate=2.0, unit="seconds")
+
+
 def main(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     write_netcdf(folder / "july1.nc", reanalysis, 1, 0.25, 285.0)
@@ -189,8 +205,9 @@ def main(folder: Path) -> None:
         record(folder / f"{fill.__name__}.nc")
     with create(folder / "trial.mat", user_block=512) as file:
         matlab(file)
-    with create(folder / "r.h5") as file:
-        r_vectors(file)
+    for name, write in (("r.h5", r_vectors), ("run.nxs", neutron_log), ("session.nwb", recording)):
+        with create(folder / name) as file:
+            write(file)
 
 
 if __name__ == "__main__":
