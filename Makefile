@@ -25,7 +25,7 @@ zsh_completion = $(root)/share/zsh/$(ZSH_FOLDER)/_h5read
 fish_completion = $(root)/share/fish/vendor_completions.d/h5read.fish
 ZSH_FOLDER = site-functions
 
-.PHONY: build demo test readers lint compatible fixtures conform conform-netcdf conform-pandas damage bench install uninstall dist image clean
+.PHONY: build demo test readers servers lint compatible fixtures conform conform-netcdf conform-pandas damage bench install uninstall dist image clean
 
 build: bin/h5read
 
@@ -40,9 +40,13 @@ demo: build
 # Vetting is left to lint.
 test:
 	@scripts/deps.sh build test
-	@$(MAKE) --no-print-directory -s readers
+	@$(MAKE) --no-print-directory -s readers servers
 	go test -race -vet=off ./...
 	go test -vet=off -tags purego $(KERNEL_PACKAGES)
+
+# The HTTP, S3 and SSH servers that tests start on loopback. None is installed as a service.
+servers:
+	@for server in nginx versitygw sshd; do scripts/server.sh $$server >/dev/null || exit; done
 
 # The independent readers that the tests check Arrow and Parquet output with.
 readers: scripts/readers/node_modules/.package-lock.json
@@ -95,7 +99,7 @@ damage: build
 	@scripts/deps.sh h5py
 	$(PYTHON) scripts/damage.py bin/h5read --copies $(COPIES)
 
-bench: build readers
+bench: build readers servers
 	@scripts/deps.sh h5py bench
 	$(PYTHON) scripts/bench/run.py $(BENCH)
 

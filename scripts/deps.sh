@@ -2,16 +2,19 @@
 # Make sure that the system packages for a job are there: deps.sh JOB...
 #
 # On Debian and its relatives the missing ones are installed; elsewhere they are named.
+#
+# deps.sh --unpack PACKAGE FOLDER installs only the libraries that a package needs, and puts its
+# files into the folder, where no service of it is started or enabled.
 set -eu
 
 packages_for() {
 	case $1 in
 	build) echo make gcc libc6-dev pkg-config libhdf5-dev libaec-dev libdeflate-dev ;;
-	test) echo nodejs npm nginx python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
+	test) echo nodejs npm openssh-client python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
 	node) echo nodejs npm ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
-	bench) echo python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
+	bench) echo curl openssh-client python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
 	pandas) echo python3-h5py python3-pandas python3-tables ;;
 	fixtures) echo python3-anndata python3-scipy ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
@@ -40,6 +43,7 @@ present() {
 	libhdf5-dev) pkg-config --exists hdf5 ;;
 	libaec-dev) echo '#include <libaec.h>' | ${CC:-gcc} -E - ;;
 	libdeflate-dev) pkg-config --exists libdeflate ;;
+	openssh-client) has_command ssh-keygen ;;
 	nodejs) has_command node ;;
 	dpkg-dev) has_command dpkg-shlibdeps ;;
 	binutils) has_command objdump ;;
@@ -57,7 +61,17 @@ as_root() {
 	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+install_with() {
+	as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq -y --no-install-recommends -o DPkg::Lock::Timeout=300 "$@" >&2
+}
+
 missing=
+folder=
+if [ "${1:-}" = --unpack ]; then
+	missing=" $2" folder=$3
+	set --
+fi
 for job; do
 	packages=$(packages_for "$job")
 	for package in $packages; do
@@ -76,9 +90,15 @@ if [ "$(id -u)" != 0 ] && ! has_command sudo >/dev/null; then
 	exit 1
 fi
 
-echo "Installing missing system packages with apt-get:$missing" >&2
 # One unreachable repository should not stop an install from the others.
 as_root apt-get update -qq >&2 || true
 # shellcheck disable=SC2086 # a word a package
-as_root env DEBIAN_FRONTEND=noninteractive \
-	apt-get install -qq -y --no-install-recommends -o DPkg::Lock::Timeout=300 $missing >&2
+if [ -z "$folder" ]; then
+	echo "Installing missing system packages with apt-get:$missing" >&2
+	install_with install $missing
+else
+	cd "$folder"
+	apt-get download -qq -o APT::Sandbox::User="$(id -un)" $missing >&2
+	dpkg-deb -x ./*.deb .
+	install_with satisfy "$(dpkg-deb -f ./*.deb Depends | tr , '\n' | grep -E '^ ?z?lib' | paste -sd,)"
+fi
