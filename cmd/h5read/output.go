@@ -101,6 +101,10 @@ func (w pipeWatcher) Write(p []byte) (int, error) {
 	return n, err
 }
 
+// Unwatched lets the output package send large batches without copying them.
+// Whatever fails that way is tried again through Write.
+func (w pipeWatcher) Unwatched() io.Writer { return w.Writer }
+
 func (a *app) refuseSource(sources []arrowout.Source) error {
 	target, err := os.Stat(a.output.path)
 	if a.output.toStdout() || err != nil || !target.Mode().IsRegular() {

@@ -95,9 +95,10 @@ func (e *ipcEncoder) add(record arrow.Record) error {
 	}
 	if written := e.putBatch(e.arrays, rows, nil); e.isFile {
 		e.records = append(e.records, written)
-	} else if written.bodySize >= int64(e.out.w.Size()) {
-		return e.out.flush() // so that a reader does not wait for the end of a large batch
+	} else if written.bodySize >= bufferBytes {
+		_ = e.out.flush() // so that a reader does not wait for the end of a large batch
 	}
+	e.out.keepLender(record)
 	return e.out.err
 }
 
@@ -131,6 +132,7 @@ func (e *ipcEncoder) finish() error {
 }
 
 func (e *ipcEncoder) release() {
+	e.out.drop()
 	for _, d := range e.dictionaries {
 		d.release()
 	}

@@ -25,10 +25,11 @@ type ipcArray struct {
 	validity    []byte // filled only once there is a null
 	values      []byte
 	index       []int32 // offsets, dictionary codes or run ends
+	lentOffsets []int32 // in place of index, if the record's own will do
 }
 
 func (a *ipcArray) reset() {
-	a.rows, a.nulls = 0, 0
+	a.rows, a.nulls, a.lentOffsets = 0, 0, nil
 	a.validity, a.values, a.index = a.validity[:0], a.values[:0], a.index[:0]
 	for i := range a.children {
 		a.children[i].reset()
@@ -127,6 +128,10 @@ func (a *ipcArray) appendOffsets(v *view, from, to int) error {
 	if from == to {
 		return nil
 	}
+	if a.borrows && v.index[from] == 0 {
+		a.lentOffsets = v.index[from : to+1]
+		return nil
+	}
 	if len(a.index) == 0 {
 		a.index = append(a.index, 0)
 	}
@@ -156,23 +161,26 @@ func (a *ipcArray) appendRunEnds(v *view, from, to, rowsBefore int) (int, int) {
 // flatten adds the array's nodes and buffers to b.
 func (a *ipcArray) flatten(b *batch) {
 	b.nodes = append(b.nodes, [2]int{a.rows, a.nulls})
-	index := arrow.GetBytes(a.index)
-	if a.rows == 0 && (a.id == arrow.STRING || a.id == arrow.LIST) {
-		index = zeros[:4]
+	validity, index := buffer{bytes: a.validity}, buffer{bytes: arrow.GetBytes(a.index)}
+	values := buffer{a.values, a.borrows && a.id != arrow.BOOL}
+	if a.lentOffsets != nil {
+		index = buffer{arrow.GetBytes(a.lentOffsets), true}
+	} else if a.rows == 0 && (a.id == arrow.STRING || a.id == arrow.LIST) {
+		index.bytes = zeros[:4]
 	}
 	switch a.id {
 	case arrow.NULL:
 	case arrow.RUN_END_ENCODED:
 		b.nodes = append(b.nodes, [2]int{len(a.index), 0})
-		b.buffers = append(b.buffers, nil, index)
+		b.buffers = append(b.buffers, buffer{}, index)
 	case arrow.STRUCT, arrow.FIXED_SIZE_LIST:
-		b.buffers = append(b.buffers, a.validity)
+		b.buffers = append(b.buffers, validity)
 	case arrow.LIST, arrow.DICTIONARY:
-		b.buffers = append(b.buffers, a.validity, index)
+		b.buffers = append(b.buffers, validity, index)
 	case arrow.STRING:
-		b.buffers = append(b.buffers, a.validity, index, a.values)
+		b.buffers = append(b.buffers, validity, index, values)
 	default:
-		b.buffers = append(b.buffers, a.validity, a.values)
+		b.buffers = append(b.buffers, validity, values)
 	}
 	for i := range a.children {
 		a.children[i].flatten(b)

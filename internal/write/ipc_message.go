@@ -33,7 +33,13 @@ var zeros [ipcAlignment]byte
 type batch struct {
 	rows    int
 	nodes   [][2]int // length and null count
-	buffers [][]byte
+	buffers []buffer
+}
+
+type buffer struct {
+	bytes []byte
+	// lent is set if the record owns them.
+	lent bool
 }
 
 // A block locates a message for the footer of a file.
@@ -58,8 +64,8 @@ func batchMetadata(fb *flatbuffers.Builder, b *batch, d *dictionary) []byte {
 	fb.Reset()
 	regions, bodySize := make([][2]int, len(b.buffers)), 0
 	for i, buffer := range b.buffers {
-		regions[i] = [2]int{bodySize, len(buffer)}
-		bodySize += len(buffer) + len(padding(len(buffer)))
+		regions[i] = [2]int{bodySize, len(buffer.bytes)}
+		bodySize += len(buffer.bytes) + len(padding(len(buffer.bytes)))
 	}
 	nodes, buffers := pairVector(fb, b.nodes), pairVector(fb, regions)
 	fb.StartObject(3)
@@ -85,8 +91,8 @@ func batchMetadata(fb *flatbuffers.Builder, b *batch, d *dictionary) []byte {
 func pairVector(fb *flatbuffers.Builder, pairs [][2]int) flatbuffers.UOffsetT {
 	fb.StartVector(16, len(pairs), 8)
 	for i := len(pairs) - 1; i >= 0; i-- {
-		fb.PrependInt64(int64(pairs[i][1]))
-		fb.PrependInt64(int64(pairs[i][0]))
+		fb.PlaceInt64(int64(pairs[i][1]))
+		fb.PlaceInt64(int64(pairs[i][0]))
 	}
 	return fb.EndVector(len(pairs))
 }
@@ -126,15 +132,19 @@ func blockVector(fb *flatbuffers.Builder, blocks []block) flatbuffers.UOffsetT {
 	return fb.EndVector(len(blocks))
 }
 
-func putMessage(out *output, metadata []byte, body [][]byte) block {
+func putMessage(out *output, metadata []byte, body []buffer) block {
 	start, pad := out.offset, padding(len(metadata))
 	out.put(binary.LittleEndian.AppendUint32([]byte(continuation), uint32(len(metadata)+len(pad))))
 	out.put(metadata)
 	out.put(pad)
 	bodyStart := out.offset
 	for _, buffer := range body {
-		out.put(buffer)
-		out.put(padding(len(buffer)))
+		if buffer.lent {
+			out.lend(buffer.bytes)
+		} else {
+			out.put(buffer.bytes)
+		}
+		out.put(padding(len(buffer.bytes)))
 	}
 	return block{start, bodyStart - start, out.offset - bodyStart}
 }

@@ -4,6 +4,7 @@ package outfile
 import (
 	"crypto/rand"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"syscall"
@@ -105,6 +106,9 @@ func (f *File) Write(p []byte) (int, error) {
 	}
 	return n, err
 }
+
+// Unwatched returns the file itself. What fails there must be tried again through Write.
+func (f *File) Unwatched() io.Writer { return f.file }
 
 // Commit puts the output in the target's place, or on failure discards it. It
 // does not wait for the data to reach the disk.
