@@ -7,4 +7,5 @@ PARTS = [
     "bounds",
     "latency",
     "growth",
+    "python",
 ]

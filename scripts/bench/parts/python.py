@@ -1,0 +1,49 @@
+"""The Python package beside h5py with NumPy, both in Debian sid, which has pyarrow."""
+
+import subprocess
+from functools import partial
+from pathlib import Path
+
+from bench import COLUMNS, H5READ, HERE, ROOT, Bench, Jobs
+from measure import Command, Resident, run
+
+TARGETS = {"plain": 1, "gzip": 3.5, "strings": 5}
+
+
+def in_python(mode: str, way: str, file: Path) -> Command:
+    sid = ["env", f"SID_FOLDERS={file.parent.resolve()}", ROOT / "scripts/sid.sh"]
+    return [*sid, "python3", HERE / "in_python.py", mode, way, file]
+
+
+def to_numpy(name: str, bench: Bench) -> None:
+    file = bench.workload(name)
+    with Resident(in_python("serve", "to_numpy", file)) as ours:
+        with Resident(in_python("serve", "h5py", file)) as peer:
+            bench.compare(f"`to_numpy()`, {name}", TARGETS[name], ours, peer)
+
+
+def peak(way: str, file: Path) -> dict[str, float]:
+    """The command is run apart, since as Python's child its peak would include Python's."""
+    sizes = run(in_python("peak", way, file)).answer
+    assert isinstance(sizes, dict)
+    query = ["name", "--batch-rows", 1 << 15] if file.stem == "strings" else [
+        *COLUMNS, "--batch-rows", 1 << 16]
+    command = run([H5READ, file, *query, "--format", "arrow"], subprocess.DEVNULL)
+    return {**sizes, "command": command.megabytes}
+
+
+def memory(bench: Bench) -> None:
+    """Python's growth, and the whole of the command."""
+    for name in TARGETS:
+        mb = peak("to_numpy", bench.workload(name))
+        ratio = (mb["python"] + mb["command"]) / mb["result"]
+        result = f"{mb['python']:.0f} + {mb['command']:.0f} MB for {mb['result']:.0f}: {ratio:.2f}"
+        bench.check(f"`to_numpy()`, {name}, peak to result", result, 1.2, ratio <= 1.2)
+    peaks = [peak("batches", bench.workload("gzip", n * bench.rows)) for n in (1, 10)]
+    small, large = (mb["python"] + mb["command"] for mb in peaks)
+    result = f"{small:.0f} MB to {large:.0f} MB"
+    bench.check("`batches()`, gzip, ten times the rows", result, "flat", large <= 1.2 * small)
+
+
+JOBS: Jobs = {f"python-{name}": partial(to_numpy, name) for name in TARGETS}
+JOBS["python-memory"] = memory
