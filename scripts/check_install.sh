@@ -1,6 +1,7 @@
 #!/bin/bash
 # Show that each way of getting h5read runs the demo away from the checkout: a clone with
-# `make install`, the .deb, and a Go module that imports arrowout. Checks the last commit.
+# `make install`, the .deb, the wheel, pip with a git URL, and a Go module that imports arrowout.
+# Checks the last commit.
 set -euo pipefail
 
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -23,6 +24,19 @@ check_tree() {
 	for folder in man bash-completion zsh fish; do
 		[ -n "$(find "$1/share/$folder" -type f -size +0)" ] || fail "nothing in $1/share/$folder"
 	done
+}
+
+# check_pip OPTION REQUIREMENT: pip installs it in that kind of sid.sh's roots, and both ways in work.
+check_pip() {
+	local sid=("$checkout/scripts/sid.sh" "$1") environment=$work/environment$1
+	"${sid[@]}" python3 -m venv --without-pip --system-site-packages "$environment"
+	"${sid[@]}" "$environment/bin/python" -m pip install --quiet --no-index --no-cache-dir "$2"
+	prints_demo_table "${sid[@]}" "$environment/bin/h5read" run.h5 timestamp --rse state_run_starts,state_values
+	prints_demo_table "${sid[@]}" "$environment/bin/python" -c '
+import h5read
+table = h5read.read("run.h5", "timestamp", h5read.rse("state_run_starts", "state_values"))
+for row in [table.columns, *zip(*table.to_arrow().to_pydict().values())]:
+    print(*row, sep=",")'
 }
 
 build_importer() {
@@ -71,7 +85,7 @@ END
 
 git clone --quiet "file://$checkout" clone
 cp clone/testdata/run.h5 clone/testdata/run.expected.csv .
-make -s -C clone install dist PREFIX="$work/my prefix"
+make -s -C clone install dist wheel PREFIX="$work/my prefix"
 build_importer
 mv clone moved # nothing may depend on where it was built
 
@@ -81,11 +95,18 @@ make -s -C moved uninstall PREFIX="$work/my prefix"
 echo "ok: a clone installs, runs and uninstalls"
 
 depends=$(dpkg-deb --field moved/dist/*.deb Depends)
-[[ $depends == *libhdf5* && $depends == *libdeflate* ]] || fail "the .deb depends on only $depends"
+[[ $depends == libc6* && $depends != *,* ]] || fail "the .deb depends on $depends"
 apt-get install --simulate ./moved/dist/*.deb >/dev/null
 dpkg-deb --extract moved/dist/*.deb unpacked
 check_tree unpacked/usr
 echo "ok: the .deb runs, and depends on $depends"
+
+"$checkout/scripts/sid.sh" --bare python3 -c 'import glob; assert not glob.glob("/usr/lib/*/libhdf5*")'
+check_pip --bare moved/dist/*.whl
+echo "ok: the wheel runs where there is no libhdf5"
+
+check_pip --build "git+file://$work/moved"
+echo "ok: pip builds and installs from a git URL"
 
 prints_demo_table importer/importer
 if go version -m importer/importer | grep -E 'cobra|parquet-go'; then

@@ -1,9 +1,10 @@
 #!/bin/bash
-# Run a program of Debian sid, which has pyarrow and HDF5 2: sid.sh [--build] PROGRAM [ARGUMENT...]
+# Run a program of Debian sid, which has pyarrow and HDF5 2: sid.sh [OPTION] PROGRAM [ARGUMENT...]
 #
 # The packages are unpacked on first use under ~/.cache/h5read, into a root for each list of them;
 # the machine's own stay as they are. The program sees /tmp, the checkout and the current folder.
 # --build adds a C compiler, HDF5's headers and this machine's Go and its caches.
+# --bare has only Python with pip and pyarrow, and no libhdf5.
 # SID_PACKAGES names further packages, and SID_FOLDERS further folders, with spaces between.
 set -euo pipefail
 
@@ -15,7 +16,10 @@ packages=(
 path=/usr/bin:/usr/sbin
 checkout=$(cd "$(dirname "$0")/.." && pwd -P)
 visible=(/dev /proc /sys /tmp "${TMPDIR:-/tmp}" "$checkout" "$PWD")
-if [ "${1:-}" = --build ]; then
+if [ "${1:-}" = --bare ]; then
+	shift
+	packages=(base-files bash ca-certificates coreutils dash libc-bin python3-{pip,pyarrow})
+elif [ "${1:-}" = --build ]; then
 	shift
 	packages+=(binutils diffutils findutils gcc git grep libaec-dev libbz2-dev libc6-dev)
 	packages+=(libdeflate-dev libhdf5-dev make mawk pkgconf sed)
@@ -29,7 +33,7 @@ if [ "${1:-}" = --build ]; then
 	mkdir -p "$GOCACHE" "$GOMODCACHE"
 	visible+=("$GOROOT" "$GOCACHE" "$GOMODCACHE")
 fi
-: "${1:?usage: sid.sh [--build] PROGRAM [ARGUMENT...]}"
+: "${1:?usage: sid.sh [--build | --bare] PROGRAM [ARGUMENT...]}"
 read -ra further <<<"${SID_PACKAGES:-}"
 packages+=("${further[@]}")
 read -ra further <<<"${SID_FOLDERS:-}"
@@ -96,9 +100,8 @@ unpack() {
 
 	# No maintainer script has run: this is the little that they would have done.
 	local lib
-	lib=$(echo "$root"/usr/lib/*/blas)
-	lib=${lib%/blas}
-	ln -sf blas/libblas.so.3 lapack/liblapack.so.3 "$lib/"
+	lib=$(dirname "$root"/usr/lib/*/libc.so.6)
+	[ ! -d "$lib/blas" ] || ln -sf blas/libblas.so.3 lapack/liblapack.so.3 "$lib/"
 	[ ! -e "$lib/pkgconfig/hdf5-serial.pc" ] || ln -sf hdf5-serial.pc "$lib/pkgconfig/hdf5.pc"
 	[ ! -e "$root/usr/bin/gcc" ] || ln -sf gcc "$root/usr/bin/cc"
 	[ ! -e "$root/usr/bin/mawk" ] || ln -sf mawk "$root/usr/bin/awk"
