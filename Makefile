@@ -14,7 +14,7 @@ GOLANGCI = $(or $(shell go env GOBIN),$(shell go env GOPATH)/bin)/golangci-lint
 
 # Folders are listed too, so that deleting a file causes a build.
 SOURCES := go.mod go.sum Makefile scripts/link.sh \
-	$(shell find arrowout cmd h5 internal rse -name testdata -prune -o ! -name '*_test.go' -print)
+	$(shell find arrowout cmd h5 internal output remote rse -name testdata -prune -o ! -name '*_test.go' -print)
 KERNEL_PACKAGES = $(sort $(dir $(addprefix ./,$(filter %_purego.go,$(SOURCES)))))
 
 root = $(DESTDIR)$(PREFIX)
@@ -125,3 +125,5 @@ image:
 
 clean:
 	rm -rf bin build dist
+
+include python/rules.mk

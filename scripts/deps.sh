@@ -10,7 +10,7 @@ set -eu
 packages_for() {
 	case $1 in
 	build) echo make gcc libc6-dev pkg-config libhdf5-dev libaec-dev libdeflate-dev ;;
-	test) echo nodejs npm openssh-client python3-h5py python3-hdf5plugin python3-tables python3-distributed ;;
+	test) echo nodejs npm openssh-client python3-h5py python3-hdf5plugin python3-tables ;;
 	node) echo nodejs npm ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;

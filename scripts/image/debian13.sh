@@ -25,5 +25,6 @@ inside() {
 }
 
 inside scripts/deps.sh build test
-[ $# -gt 0 ] || set -- make test
+# The Python tests need a root of their own, which cannot be entered from a container.
+[ $# -gt 0 ] || set -- make test --old-file=test-python
 inside "$@"
