@@ -247,8 +247,16 @@ func (m *machine) pushNode(kind Kind, callee item, items []item) {
 // extend adds to the list or dict on top. What another object is given is dropped.
 func (m *machine) extend(kind Kind, items []item) {
 	if target := m.top(); target.kind == kind && m.charge(itemBytes*int64(len(items))) {
-		m.nodes[target.bits].items = append(m.nodes[target.bits].items, items...)
+		m.nodes[target.bits].items = append(withRoom(m.nodes[target.bits].items, len(items)), items...)
 	}
+}
+
+// withRoom doubles, where append would leave four times the result as garbage.
+func withRoom(items []item, more int) []item {
+	if len(items)+more <= cap(items) {
+		return items
+	}
+	return append(make([]item, 0, max(2*len(items), len(items)+more)), items...)
 }
 
 // memoKey reads a key as a line, a byte or four.
@@ -269,7 +277,7 @@ func (m *machine) remember(key uint64) {
 		return
 	}
 	if more := int(key) + 1 - len(m.memo); more > 0 && m.charge(itemBytes*int64(more)) {
-		m.memo = append(m.memo, make([]item, more)...)
+		m.memo = withRoom(m.memo, more)[:key+1]
 	}
 	if m.err == nil {
 		m.memo[key] = m.top()

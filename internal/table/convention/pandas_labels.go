@@ -19,7 +19,10 @@ import (
 // python returns an attribute as PyTables means it, which pickles all but text
 // and numbers. Those come as text, and a missing attribute as pickle.Absent.
 func (o object) python(attribute string) pickle.Value {
-	a, err := o.file.Attribute(o.path, attribute)
+	return o.unpickled(o.file.Attribute(o.path, attribute))
+}
+
+func (o object) unpickled(a h5.Attribute, err error) pickle.Value {
 	if err != nil {
 		return pickle.Value{}
 	}

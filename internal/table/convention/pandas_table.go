@@ -20,8 +20,8 @@ import (
 // records is that dataset.
 type records struct {
 	dataset
-	// attributes are names: a wide table is slow to open for each that it lacks.
-	attributes []string
+	// opened stays open, since a wide table is slow to open for each attribute.
+	opened *h5.Dataset
 	// info has, by member, its zone and its frequency.
 	info pickle.Value
 	// levels are the members that make an index of several levels.
@@ -29,10 +29,7 @@ type records struct {
 }
 
 func (r records) describing(member, suffix string) pickle.Value {
-	if !slices.Contains(r.attributes, member+suffix) {
-		return pickle.Value{}
-	}
-	return r.python(member + suffix)
+	return r.unpickled(r.opened.Attribute(member + suffix))
 }
 
 func (f *frame) readTable() error {
@@ -50,9 +47,10 @@ func (f *frame) readTable() error {
 	f.accountFor("_i_table", "meta")
 	f.undescribed = true
 	r := records{dataset: table, info: f.python("info")}
-	if r.attributes, err = f.file.Attributes(table.path); err != nil {
+	if r.opened, err = f.file.Dataset(table.path); err != nil {
 		return err
 	}
+	defer func() { _ = r.opened.Close() }() // only attributes were read
 	if levels := f.python("levels"); levels.Kind() == pickle.List {
 		if r.levels, err = f.listedLabels(levels, "levels"); err != nil {
 			return err
