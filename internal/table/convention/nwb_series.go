@@ -20,7 +20,7 @@ import (
 // notPerSample are the core schema's datasets that run along channels, pixels
 // or files, and are as long as data only by chance.
 var notPerSample = []string{
-	"starting_time", "control_description", "electrodes", "electrode_idx", "channel_conversion", "rois",
+	"control_description", "electrodes", "electrode_idx", "rois",
 	"features", "feature_units", "dimension", "field_of_view", "external_file",
 }
 
@@ -51,10 +51,11 @@ func timeSeriesColumns(g *group) ([]spec.Column, error) {
 		return plainColumns(g)
 	}
 	m.arrays = slices.DeleteFunc(m.arrays, func(d dataset) bool {
-		if slices.Contains(notPerSample, d.name()) && d.name() != "starting_time" {
+		if slices.Contains(notPerSample, d.name()) {
 			m.leftOut = append(m.leftOut, d.name()+" (not a row a sample)")
+			return true
 		}
-		return slices.Contains(notPerSample, d.name())
+		return d.name() == "starting_time" || d.name() == "channel_conversion" // they go into other columns
 	})
 	columns := columnsOfLength(g, m, rows)
 	if hasTimes || !g.child("starting_time").exists() {
