@@ -208,16 +208,18 @@ func TestAChangeThatWouldGoUnseenIsWarnedOf(t *testing.T) {
 		warnings int
 		handle   handler
 	}{
-		"no validator":            {1, honest},
-		"weak ETag":               {1, withHeader("ETag", `W/"a"`, honest)},
-		"ETag only at first":      {1, switching(tagged, honest)},
-		"modified in this second": {1, withHeader("Date", longAgo, withHeader("Last-Modified", longAgo, honest))},
-		"a time that is none":     {1, withHeader("Last-Modified", "0", honest)},
-		"strong ETag":             {0, tagged},
-		"modified long ago":       {0, withHeader("Last-Modified", longAgo, honest)},
-		"all in one answer":       {0, truncatedTo(99)},
+		"no validator":             {1, honest},
+		"weak ETag":                {1, withHeader("ETag", `W/"a"`, honest)},
+		"ETag only at first":       {1, switching(tagged, honest)},
+		"always just modified":     {1, withHeader("Date", longAgo, withHeader("Last-Modified", longAgo, honest))},
+		"a time that is none":      {1, withHeader("Last-Modified", "0", honest)},
+		"modified a second before": {0, withHeader("Last-Modified", longAgo, switching(withHeader("Date", longAgo, honest), honest))},
+		"strong ETag":              {0, tagged},
+		"modified long ago":        {0, withHeader("Last-Modified", longAgo, honest)},
+		"all in one answer":        {0, truncatedTo(99)},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			uri, _ := serve(t, c.handle)
 			data, warnings := mustOpen(t, uri)
 			for range 2 {

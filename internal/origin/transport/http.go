@@ -73,7 +73,15 @@ func (f *httpFile) Probe(ctx context.Context) (size int64, head []byte, err erro
 	if got.size == unknownSize {
 		return f.probeWhole(ctx)
 	}
-	f.version, f.seen = versionOf(resp, got.size), serverTime(resp.Header)
+	now, first := versionOf(resp, got.size), f.seen.IsZero()
+	if err := f.version.Check(now); err != nil {
+		return 0, nil, err
+	}
+	f.version, f.seen = now, serverTime(resp.Header)
+	// In a second, the time of a file that was just written will show any change.
+	if first && got.size > BlockSize && !now.shows(now, f.seen) && now.shows(now, f.seen.Add(time.Second)) {
+		return 0, nil, &transientError{error: errors.New("the file was just written"), retryAfter: time.Second}
+	}
 	head = make([]byte, min(BlockSize, got.size))
 	if _, err := io.ReadFull(resp.Body, head); err != nil {
 		head = nil // the first read fetches the block, with retries of its own
