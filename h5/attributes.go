@@ -117,7 +117,12 @@ func (c *call) openAttribute(object C.hid_t, name string, a *Attribute) (id, typ
 }
 
 func (c *call) openObject(path string) C.hid_t {
-	object := c.own(C.H5Oopen(c.file.id, c.text(libhdf5.AbsolutePath(path)), C.H5P_DEFAULT))
+	absolute, trail := libhdf5.AbsolutePath(path), &c.file.trail
+	if at := trail.nearest(absolute); at > 0 && trail.steps[at].reaches(absolute) {
+		return trail.steps[at].id
+	}
+	group, name := c.locate(absolute)
+	object := c.own(C.H5Oopen(group, name, C.H5P_DEFAULT))
 	c.explainBadPath(path)
 	return object
 }

@@ -50,11 +50,13 @@ type call struct {
 type finding struct {
 	name   string
 	number uint64
+	// order is when a link was made, or 0 if its group does not track that.
+	order int64
 }
 
 //export h5rFound
 func h5rFound(name *C.char, number C.uint64_t) {
-	active.found = append(active.found, finding{C.GoString(name), uint64(number)})
+	active.found = append(active.found, finding{name: C.GoString(name), number: uint64(number)})
 }
 
 // enter runs steps under the lock. The thread is pinned because libhdf5 keeps
@@ -184,8 +186,9 @@ func LibraryVersion() string {
 }
 
 // OpenHandles returns the number of files, groups, datasets, types and
-// attributes that are open in libhdf5, for finding leaks.
+// attributes that are open in libhdf5, for finding leaks. It leaves out the
+// groups that an open file keeps for finding paths.
 func OpenHandles() (n int) {
-	enter(&call{}, func(*call) { n = int(C.H5Fget_obj_count(C.H5F_OBJ_ALL, C.H5F_OBJ_ALL)) })
+	enter(&call{}, func(*call) { n = int(C.H5Fget_obj_count(C.H5F_OBJ_ALL, C.H5F_OBJ_ALL)) - trailHandles })
 	return n
 }

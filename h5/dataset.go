@@ -109,6 +109,10 @@ func (c *call) handleOf(d *Dataset) C.hid_t {
 }
 
 func (c *call) openDataset(file C.hid_t, path string, access C.hid_t) C.hid_t {
+	if file == c.file.id {
+		group, name := c.locate(path)
+		return C.H5Dopen2(group, name, access)
+	}
 	return C.H5Dopen2(file, c.text(libhdf5.AbsolutePath(path)), access)
 }
 
@@ -122,7 +126,17 @@ func (c *call) describeDataset(id C.hid_t, path string) *Dataset {
 	if !c.ok() {
 		return d
 	}
-	creation := c.own(C.H5Dget_create_plist(id))
+	if C.h5r_lies_in_one_piece(id) {
+		d.Layout = Contiguous
+	} else {
+		c.describeLayout(d)
+	}
+	c.locateStorage(d)
+	return d
+}
+
+func (c *call) describeLayout(d *Dataset) {
+	creation := c.own(C.H5Dget_create_plist(d.id))
 	switch check(c, C.H5Pget_layout(creation)) {
 	case C.H5D_CONTIGUOUS:
 		d.Layout = Contiguous
@@ -142,8 +156,6 @@ func (c *call) describeDataset(id C.hid_t, path string) *Dataset {
 			c.fail(fmt.Errorf("it is damaged: chunks of %v do not suit the shape %v", d.Chunk, d.Shape))
 		}
 	}
-	c.locateStorage(d)
-	return d
 }
 
 // do runs steps on an open dataset.

@@ -37,7 +37,7 @@ type datasetKey struct {
 
 func (s *survey) visit(d *Dataset, depth int) {
 	holder := d.storage.Reader.(*store)
-	key := datasetKey{holder.path, s.stat(d.id, ".").Address}
+	key := datasetKey{holder.path, s.stat(d.id, s.text(".")).Address}
 	if finished, seen := s.seen[key]; seen || depth > maxNesting {
 		if !finished {
 			s.fail(fmt.Errorf("its virtual sources form a cycle or nest more than %d deep", maxNesting))

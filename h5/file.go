@@ -45,6 +45,7 @@ type File struct {
 
 	// The rest is guarded by lock.
 	id       C.hid_t
+	trail    trail
 	closed   bool
 	stores   []*store
 	datasets map[*Dataset]struct{}
@@ -61,8 +62,14 @@ func Open(path string, o Options) (*File, error) {
 	if folder, err = realPath(cmp.Or(folder, ".")); err != nil {
 		return nil, &Error{File: path, Err: errors.Join(err, root.file.Close())}
 	}
-	f.folders = []string{folder, filepath.Dir(root.path)}
 	f.libraryName = filepath.Join(folder, base)
+	root.path = f.libraryName
+	if _, err := os.Readlink(path); err == nil {
+		// A file reached through /dev/fd may have no name left to resolve.
+		resolved, _ := realPath(path)
+		root.path = cmp.Or(resolved, path)
+	}
+	f.folders = []string{folder, filepath.Dir(root.path)}
 	return f.open(root)
 }
 
@@ -75,23 +82,22 @@ func OpenReaderAt(name string, r io.ReaderAt, size int64, o Options) (*File, err
 	return f.open(&store{reader: r, size: max(size, 0)})
 }
 
-// driver is the handle of the file driver, once libhdf5 has been set up.
-var driver C.hid_t
+// fileAccess has the properties that every file is opened with, once libhdf5 has been set up.
+var fileAccess C.hid_t
 
 func (f *File) open(root *store) (*File, error) {
 	f.options.MaxMemory = cmp.Or(f.options.MaxMemory, DefaultMaxMemory)
 	f.root, f.datasets = root, map[*Dataset]struct{}{}
 	err := f.do("", func(c *call) {
 		f.retain(root)
-		if driver <= 0 {
-			driver = check(c, C.h5r_register_driver())
-			check(c, C.h5r_register_tally())
-			c.lendAllFilters()
+		if fileAccess <= 0 {
+			c.setUp()
 		}
 		if f.id = check(c, c.openFile(f.libraryName)); !c.ok() {
 			c.explainOpenFailure()
 			f.release(root)
 		}
+		f.trail.steps = []step{{id: f.id}}
 	})
 	if err != nil {
 		return nil, err
@@ -105,22 +111,32 @@ const (
 	accessSWMRRead = 0x40
 )
 
-func (c *call) openFile(name string) C.hid_t {
-	access := c.own(C.H5Pcreate(C.H5P_CLS_FILE_ACCESS_ID_g))
-	check(c, C.H5Pset_driver(access, driver, nil))
+func (c *call) setUp() {
+	check(c, C.h5r_register_tally())
+	c.lendAllFilters()
+	if !guest {
+		// A file's cache takes 512 KiB, more than libhdf5 keeps for reuse by default.
+		// Each file would fault it in anew. The other limits are the defaults.
+		check(c, C.H5set_free_list_limits(8<<20, 4<<20, 4<<20, 256<<10, 16<<20, 1<<20))
+	}
+	fileAccess = check(c, C.H5Pcreate(C.H5P_CLS_FILE_ACCESS_ID_g))
+	check(c, C.H5Pset_driver(fileAccess, check(c, C.h5r_register_driver()), nil))
 
 	// The cache counts a chunk index node at an eighth of the memory that it
-	// takes, and a scan visits each once. The cache still grows when it misses.
+	// takes, and a scan or a listing visits each thing once. So the cache grows only
+	// for a large entry, or when it misses more often than not.
 	cache := C.H5AC_cache_config_t{version: C.H5AC__CURR_CACHE_CONFIG_VERSION}
-	check(c, C.H5Pget_mdc_config(access, &cache))
-	cache.initial_size, cache.min_size = 256<<10, 256<<10
-	check(c, C.H5Pset_mdc_config(access, &cache))
+	check(c, C.H5Pget_mdc_config(fileAccess, &cache))
+	cache.initial_size, cache.min_size, cache.lower_hr_threshold = 256<<10, 256<<10, 0.5
+	check(c, C.H5Pset_mdc_config(fileAccess, &cache))
+}
 
+func (c *call) openFile(name string) C.hid_t {
 	flags := C.uint(accessReadOnly)
 	if c.file.options.SWMR {
 		flags = accessSWMRRead
 	}
-	return C.H5Fopen(c.text(name), flags, access)
+	return C.H5Fopen(c.text(name), flags, fileAccess)
 }
 
 func (c *call) explainOpenFailure() {
@@ -141,6 +157,7 @@ func (f *File) Close() error {
 		for d := range f.datasets {
 			d.close(c)
 		}
+		f.trail.cut(1)
 		check(c, C.H5Fclose(f.id))
 		f.release(f.root)
 		f.closed = true

@@ -4,7 +4,9 @@ package h5
 import "C"
 
 import (
+	"cmp"
 	"path"
+	"slices"
 	"strings"
 	"unsafe"
 
@@ -50,7 +52,7 @@ type Link struct {
 // Stat follows a path from the root, where a leading slash is optional.
 func (f *File) Stat(path string) (object Object, err error) {
 	err = f.do(path, func(c *call) {
-		object = c.stat(f.id, libhdf5.AbsolutePath(path))
+		object = c.stat(c.locate(path))
 		c.explainBadPath(path)
 	})
 	return object, err
@@ -59,33 +61,48 @@ func (f *File) Stat(path string) (object Object, err error) {
 // Links lists a group, in creation order where the file tracks that, else by name.
 func (f *File) Links(group string) (links []Link, err error) {
 	err = f.do(group, func(c *call) {
-		id := c.own(C.H5Gopen2(f.id, c.text(libhdf5.AbsolutePath(group)), C.H5P_DEFAULT))
-		if c.explainBadPath(group); !c.ok() {
-			return
-		}
-		var tracked C.uint
-		check(c, C.H5Pget_link_creation_order(c.own(C.H5Gget_create_plist(id)), &tracked))
-		order := C.H5_index_t(C.H5_INDEX_NAME)
-		if tracked&C.H5P_CRT_ORDER_TRACKED != 0 {
-			order = C.H5_INDEX_CRT_ORDER
-		}
-		check(c, C.h5r_list_links(id, order))
-		for _, found := range c.found {
-			link := Link{Name: found.name}
-			if found.number != C.H5L_TYPE_HARD {
-				link = c.link(id, found.name)
+		path := libhdf5.AbsolutePath(group)
+		switch s := f.trail.follow(c, path); {
+		case !s.reaches(path):
+			id := c.own(C.H5Gopen2(s.id, c.text(s.toward(path)), C.H5P_DEFAULT))
+			if c.explainBadPath(group); c.ok() {
+				links = c.links(id)
 			}
-			links = append(links, link)
+		case s.links != nil:
+			links = slices.Clone(s.links)
+		default:
+			if links = c.links(s.id); c.ok() {
+				s.links = slices.Clone(links)
+			}
 		}
 	})
 	return links, err
+}
+
+//export h5rFoundLink
+func h5rFoundLink(name *C.char, kind C.int, order C.int64_t) {
+	active.found = append(active.found, finding{C.GoString(name), uint64(kind), int64(order)})
+}
+
+func (c *call) links(group C.hid_t) (links []Link) {
+	check(c, C.h5r_list_links(group))
+	slices.SortStableFunc(c.found, func(a, b finding) int { return cmp.Compare(a.order, b.order) })
+	for _, found := range c.found {
+		link := Link{Name: found.name}
+		if found.number != C.H5L_TYPE_HARD {
+			link = c.link(group, found.name)
+		}
+		links = append(links, link)
+	}
+	return links
 }
 
 // NamedType describes the named datatype at a path.
 func (f *File) NamedType(path string) (*Type, error) {
 	var t *Type
 	err := f.do(path, func(c *call) {
-		id := c.own(C.H5Topen2(f.id, c.text(libhdf5.AbsolutePath(path)), C.H5P_DEFAULT))
+		group, name := c.locate(path)
+		id := c.own(C.H5Topen2(group, name, C.H5P_DEFAULT))
 		if c.explainBadPath(path); c.ok() {
 			t = c.describe(id, 0)
 		}
@@ -96,10 +113,10 @@ func (f *File) NamedType(path string) (*Type, error) {
 	return t, nil
 }
 
-func (c *call) stat(location C.hid_t, path string) Object {
+func (c *call) stat(location C.hid_t, path *C.char) Object {
 	var kind C.int
 	var address C.uint64_t
-	check(c, C.h5r_stat(location, c.text(path), &kind, &address))
+	check(c, C.h5r_stat(location, path, &kind, &address))
 	object := Object{Kind: KindType, Address: uint64(address)}
 	switch kind {
 	case C.H5O_TYPE_GROUP:
@@ -154,7 +171,7 @@ func (c *call) explainBadPath(path string) {
 		if !c.ok() {
 			return
 		}
-		if parent = c.stat(c.file.id, prefix); c.ok() {
+		if parent = c.stat(c.file.id, c.text(prefix)); c.ok() {
 			continue
 		}
 		switch {

@@ -84,12 +84,29 @@ herr_t h5r_register_filter(int id, const char *name) {
 }
 
 static herr_t on_link(hid_t group, const char *name, const H5L_info_t *info, void *data) {
-    h5rFound((char *)name, info->type);
+    h5rFoundLink((char *)name, info->type, info->corder_valid ? info->corder : 0);
     return 0;
 }
 
-herr_t h5r_list_links(hid_t group, H5_index_t order) {
-    return H5Literate(group, order, H5_ITER_INC, NULL, on_link, NULL);
+herr_t h5r_list_links(hid_t group) { return H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, NULL, on_link, NULL); }
+
+// Fails unless the name is a hard link to a group. Opened by its address, the
+// group has no path for libhdf5 to copy into all that is opened from it.
+hid_t h5r_open_subgroup(hid_t group, const char *name) {
+    H5L_info_t link;
+    if (H5Lget_info(group, name, &link, H5P_DEFAULT) < 0 || link.type != H5L_TYPE_HARD) return H5I_INVALID_HID;
+    hid_t object = H5Oopen_by_addr(group, link.u.address);
+    if (object < 0 || H5Iget_type(object) == H5I_GROUP) return object;
+    H5Oclose(object);
+    return H5I_INVALID_HID;
+}
+
+// Knows most contiguous datasets without their creation properties, which are slow to copy.
+bool h5r_lies_in_one_piece(hid_t dataset) {
+    enum { EXTERNAL_FILES_MESSAGE = 7 };
+    H5O_info_t info;
+    return H5Dget_offset(dataset) != HADDR_UNDEF && H5Oget_info2(dataset, &info, H5O_INFO_HDR) >= 0 &&
+           !(info.hdr.mesg.present >> EXTERNAL_FILES_MESSAGE & 1);
 }
 
 static herr_t on_attribute(hid_t object, const char *name, const H5A_info_t *info, void *data) {

@@ -50,12 +50,15 @@ func (c *call) storeOf(object C.hid_t) (file C.hid_t, s *store, base int64) {
 }
 
 func (c *call) locateStorage(d *Dataset) {
-	var addressSize, lengthSize C.size_t
 	file, s, base := c.storeOf(d.id)
-	check(c, C.H5Pget_sizes(c.own(C.H5Fget_create_plist(file)), &addressSize, &lengthSize))
+	if s.addressSize == 0 {
+		var addressSize, lengthSize C.size_t
+		check(c, C.H5Pget_sizes(c.own(C.H5Fget_create_plist(file)), &addressSize, &lengthSize))
+		s.addressSize, s.lengthSize = int(addressSize), int(lengthSize)
+	}
 	d.storage = Storage{
 		Reader: s, Linked: s != c.file.root, Size: s.size, Base: base,
-		AddressSize: int(addressSize), LengthSize: int(lengthSize),
+		AddressSize: s.addressSize, LengthSize: s.lengthSize,
 	}
 	if c.file.options.SWMR {
 		d.storage.Size = math.MaxInt64

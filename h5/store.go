@@ -28,10 +28,14 @@ type store struct {
 	// Only a file on disk has these.
 	file *os.File
 	path string
+	// head is the start of a file that does not change, where libhdf5 makes many small reads.
+	head []byte
 
 	// The rest is guarded by lock.
 	handle cgo.Handle
 	users  int
+	// addressSize and lengthSize are 0 until a dataset needs them.
+	addressSize, lengthSize int
 	// paths names objects by their address, once a reference needs that.
 	paths map[uint64]string
 }
@@ -57,9 +61,14 @@ func openStore(path string, o Options) (*store, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	// A file reached through /dev/fd may have no name left to resolve.
-	resolved, _ := realPath(path)
-	return &store{reader: file, size: info.Size(), file: file, path: cmp.Or(resolved, path)}, nil
+	s := &store{reader: file, size: info.Size(), file: file, path: path}
+	if !o.SWMR {
+		const headSize = 2 << 10
+		s.head = make([]byte, headSize)
+		n, _ := file.ReadAt(s.head, 0) // a read of the rest will meet any fault
+		s.head = s.head[:n]
+	}
+	return s, nil
 }
 
 // share takes the lock that libhdf5's own drivers take. Any failure but a
@@ -175,6 +184,9 @@ func (s *store) ReadAt(p []byte, offset int64) (n int, err error) {
 			err = fmt.Errorf("reading %d bytes at byte %d: panic: %v", len(p), offset, r)
 		}
 	}()
+	if 0 <= offset && offset <= int64(len(s.head)-len(p)) {
+		return copy(p, s.head[offset:]), nil
+	}
 	switch n, err = s.reader.ReadAt(p, offset); {
 	case n == len(p):
 		return n, nil

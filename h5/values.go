@@ -137,7 +137,7 @@ func (d *detacher) pathOf(reference []byte) string {
 				s.paths[found.number] = libhdf5.AbsolutePath(found.name)
 			}
 		}
-		path = s.paths[d.stat(object, ".").Address]
+		path = s.paths[d.stat(object, d.text(".")).Address]
 	}
 	d.paths[string(reference)] = path
 	return path
