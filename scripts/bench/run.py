@@ -10,7 +10,7 @@ import subprocess
 from pathlib import Path
 
 import chart
-from bench import ROOT, SCAN, Bench, Jobs
+from harness import ROOT, SCAN, Bench, Jobs
 from parts import PARTS
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from bench import SCAN, Bench, Jobs, baseline, shape_baseline, shape_command
+from harness import SCAN, Bench, Jobs, baseline, shape_baseline, shape_command
 from measure import Side, in_turn
 
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from bench import H5READ, HERE, Bench, Jobs, write_once
+from harness import H5READ, HERE, Bench, Jobs, write_once
 from measure import Resident, after_start_up
 
 

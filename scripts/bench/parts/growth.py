@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bench import SCAN, Bench, Jobs, shape_command, verdict
+from harness import SCAN, Bench, Jobs, shape_command, verdict
 from measure import Side, in_turn
 
 

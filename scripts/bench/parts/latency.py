@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from bench import COLUMNS, H5READ, SCAN, Bench, Jobs
+from harness import COLUMNS, H5READ, SCAN, Bench, Jobs
 from measure import in_turn, run
 
 

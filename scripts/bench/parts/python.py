@@ -4,7 +4,7 @@ import subprocess
 from functools import partial
 from pathlib import Path
 
-from bench import COLUMNS, H5READ, HERE, ROOT, Bench, Jobs
+from harness import COLUMNS, H5READ, HERE, ROOT, Bench, Jobs
 from measure import Command, Resident, run
 
 TARGETS = {"plain": 1, "gzip": 3.5, "strings": 5}

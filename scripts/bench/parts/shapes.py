@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from bench import Bench, Jobs, shape_baseline, shape_command
+from harness import Bench, Jobs, shape_baseline, shape_command
 
 # The least ratio, and the most megabytes.
 TARGETS = {

@@ -4,7 +4,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from bench import COLUMNS, H5READ, ROOT, SCAN, Bench, Jobs, baseline
+from harness import COLUMNS, H5READ, ROOT, SCAN, Bench, Jobs, baseline
 from measure import run
 
 TARGETS = {
