@@ -38,6 +38,8 @@ func explain(resp *http.Response, status error, region string, anonymous bool) e
 		return transport.Because(fs.ErrNotExist, "no such object in the bucket (404 NoSuchKey)")
 	case "NoSuchBucket":
 		return transport.Because(fs.ErrNotExist, "no such bucket (404 NoSuchBucket); check its name, and the endpoint")
+	case "XAdminUserNotFound": // versitygw's word, with a status that means something else
+		status, r.Code = transport.Because(fs.ErrPermission, status.Error()), "InvalidAccessKeyId"
 	case "RequestTimeout", "SlowDown":
 		if resp.StatusCode < http.StatusInternalServerError && resp.StatusCode != http.StatusTooManyRequests {
 			status = transport.Transient(status)

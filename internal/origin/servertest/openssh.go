@@ -17,8 +17,8 @@ HostKey %[2]s/host_ed25519
 HostCertificate %[2]s/host_ed25519-cert.pub
 AuthorizedKeysFile %[2]s/identity.pub
 TrustedUserCAKeys %[2]s/authority.pub
-Subsystem sftp internal-sftp -R -d "%[3]s"
-ForceCommand internal-sftp -R -d "%[3]s"
+Subsystem sftp internal-sftp -R -d %[3]s
+ForceCommand internal-sftp -R -d %[3]s
 DisableForwarding yes
 PasswordAuthentication no
 KbdInteractiveAuthentication no
@@ -34,7 +34,7 @@ func OpenSSH(home string) (s *Server, name string, err error) {
 	account, err := user.Current()
 	// As root, sshd would want an account and a folder that only its package makes.
 	if os.Getuid() == 0 {
-		account, err = user.Lookup("nobody")
+		account, err = user.Lookup("daemon") // systemd reports nobody as locked
 	}
 	if err != nil {
 		return nil, "", err

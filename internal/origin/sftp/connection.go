@@ -68,9 +68,6 @@ func (l *line) connect(ctx context.Context) (_ *connection, err error) {
 	return l.current, err
 }
 
-// stall is a variable for the tests.
-var stall = transport.Stall
-
 // connection is an SFTP session, and the socket under it.
 type connection struct {
 	net.Conn
@@ -101,7 +98,7 @@ func dial(ctx context.Context, h Host) (*connection, error) {
 		return nil, err
 	}
 	defer l.close()
-	socket, err := (&net.Dialer{Timeout: stall}).DialContext(ctx, "tcp", h.address)
+	socket, err := (&net.Dialer{Timeout: transport.Stall}).DialContext(ctx, "tcp", h.address)
 	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
 		return nil, stalled()
 	} else if err != nil {
@@ -128,7 +125,7 @@ func dial(ctx context.Context, h Host) (*connection, error) {
 }
 
 func stalled() error {
-	return transport.Transient(fmt.Errorf("%w for %v", transport.ErrStalled, stall))
+	return transport.Transient(fmt.Errorf("%w for %v", transport.ErrStalled, transport.Stall))
 }
 
 // refusal is a failure to log in that another attempt would meet too.
@@ -153,7 +150,7 @@ func ask[T any](ctx context.Context, c *connection, question func() (T, error)) 
 		done <- err
 	}()
 	const looks = 8
-	ticker := time.NewTicker(stall / looks)
+	ticker := time.NewTicker(transport.Stall / looks)
 	defer ticker.Stop()
 	for reads, silent := c.reads.Load(), 0; ; {
 		select {

@@ -69,7 +69,7 @@ func (l *login) agentKeys() []ssh.Signer {
 		return nil
 	}
 	// Unlike a signature, a list waits for no touch of a token.
-	_ = l.agent.SetDeadline(time.Now().Add(stall))
+	_ = l.agent.SetDeadline(time.Now().Add(transport.Stall))
 	keys, _ := agent.NewClient(l.agent).Signers()
 	_ = l.agent.SetDeadline(time.Time{})
 	return keys
