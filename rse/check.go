@@ -2,6 +2,7 @@ package rse
 
 import (
 	"fmt"
+	"slices"
 	"unsafe"
 )
 
@@ -17,7 +18,10 @@ type Error struct {
 // Error returns the reason.
 func (e *Error) Error() string { return e.Reason }
 
-const nullHint = "; the option lenient makes uncovered rows null"
+const (
+	nullHint = "; the option lenient makes uncovered rows null"
+	zeroHint = "; the option lenient reads a start of 0 as an empty run"
+)
 
 func faultAt(position int, format string, args ...any) error {
 	return &Error{Position: position, Reason: fmt.Sprintf(format, args...)}
@@ -102,7 +106,9 @@ func sumLengths[T Integer](lengths []T, ends []int64) error {
 func shiftStarts[T Integer](starts []T, ends []int64, o Options) (first int64, err error) {
 	var shift int64
 	if o.OneBased {
-		shift = -1
+		if shift = -1; o.Lenient && slices.Contains(starts, 0) {
+			return shiftSparseStarts(starts, ends)
+		}
 	}
 	previous := starts[0]
 	first = toRow(previous, shift)
@@ -110,7 +116,7 @@ func shiftStarts[T Integer](starts []T, ends []int64, o Options) (first int64, e
 	case previous < 0:
 		return 0, negative(Starts, 0, previous)
 	case first < 0:
-		return 0, faultAt(0, "the first run start (position 0) is 0, but base=1 counts from 1")
+		return 0, faultAt(0, "the first run start (position 0) is 0, but base=1 counts from 1"+zeroHint)
 	case first > 0 && !o.Lenient:
 		hint := nullHint
 		if previous == 1 {
@@ -120,11 +126,40 @@ func shiftStarts[T Integer](starts []T, ends []int64, o Options) (first int64, e
 	}
 	for i, start := range starts[1:] {
 		if start <= previous && (start < previous || !o.Lenient) {
+			if start == 0 && o.OneBased {
+				return 0, faultAt(i+1, "the run start at position %d is 0, but base=1 counts from 1"+zeroHint, i+1)
+			}
 			return 0, notRising(Starts, i+1, previous, start)
 		}
 		ends[i], previous = toRow(start, shift), start
 	}
 	ends[len(starts)-1] = OpenEnd
+	return first, nil
+}
+
+// shiftSparseStarts is for starts from 1 among which 0 stands for an empty run.
+func shiftSparseStarts[T Integer](starts []T, ends []int64) (first int64, err error) {
+	var previous T
+	unended := 0
+	for i, start := range starts {
+		switch {
+		case start == 0:
+			continue
+		case start < previous:
+			return 0, notRising(Starts, i, previous, start)
+		case previous == 0:
+			first = toRow(start, -1)
+		}
+		for ; unended < i; unended++ {
+			ends[unended] = toRow(start, -1)
+		}
+		previous = start
+	}
+	for ; unended < len(ends); unended++ {
+		if ends[unended] = OpenEnd; previous == 0 {
+			ends[unended] = 0
+		}
+	}
 	return first, nil
 }
 

@@ -22,6 +22,7 @@ const (
 type Options struct {
 	// Lenient reads equal neighbours as empty runs, lets rows go uncovered,
 	// and lets one start more than there are values close the last run.
+	// With OneBased, a start of 0 is an empty run too, as ICESat-2 writes one.
 	Lenient bool
 	// OneBased says that starts or ends count rows from 1.
 	OneBased bool

@@ -14,10 +14,11 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
-// List is ragged rows: streamed items, cut where streamed ends say.
+// List is ragged rows: streamed items, cut where a streamed index says.
 type List struct {
-	*Dataset // the ends
+	*Dataset // the index
 	items    Sized
+	locate   locator
 
 	mutex sync.Mutex
 	// marks tell which items can be forgotten with which rows.
@@ -26,10 +27,19 @@ type List struct {
 
 type mark struct{ row, item int64 }
 
+// locator reads and checks the index, and returns the rows' lengths and items.
+type locator func(rows span.Set, limit int64) (lengths []int64, items span.Set, err error)
+
 // NewList pairs 1-D integer ends with items. No other column may share their readers.
 func NewList(ends *Dataset, items Sized) *List {
-	ends.Reader.Overlap = true
-	return &List{Dataset: ends, items: items}
+	l := newList(ends, items)
+	l.locate = l.byEnds
+	return l
+}
+
+func newList(index *Dataset, items Sized) *List {
+	index.Reader.Overlap = true
+	return &List{Dataset: index, items: items}
 }
 
 // Type implements Column.
@@ -45,7 +55,8 @@ func (l *List) Prepare(ctx context.Context, rows int64) error {
 
 // Forget implements Column.
 func (l *List) Forget(row int64) {
-	l.Dataset.Forget(row - 1)
+	// A row is located by entries as far back as the last sum.
+	l.Dataset.Forget(row - sumRows)
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	var item int64
@@ -93,39 +104,4 @@ func (l *List) Read(w *Window, rows span.Set) (*array.Data, error) {
 		offsets[i+1] = offsets[i] + int32(length)
 	}
 	return arrays.Nest(l.Type(), len(lengths), []*memory.Buffer{buffer}, child), nil
-}
-
-// locate reads and checks the rows' ends, with the one before each range.
-func (l *List) locate(rows span.Set, limit int64) (lengths []int64, items span.Set, err error) {
-	var needed span.Set
-	for _, r := range rows {
-		needed = needed.Add(max(r.Lo-1, 0), r.Hi)
-	}
-	data, err := readAlone(l.Dataset, needed, limit)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer data.Release()
-	ends := make([]int64, data.Len())
-	arrays.Widen(ends, data)
-	lengths = make([]int64, 0, len(ends))
-	var previous int64
-	i := 0
-	for _, r := range rows {
-		for row := max(r.Lo-1, 0); row < r.Hi; row, i = row+1, i+1 {
-			switch end := ends[i]; {
-			case end < 0:
-				return nil, nil, l.env.Errorf(l.Path, "list end %d at row %d is negative", end, row)
-			case end < previous:
-				return nil, nil, l.env.Errorf(l.Path, "list ends must not fall, but %d at row %d falls below %d", end, row, previous)
-			case end > l.items.Len():
-				return nil, nil, l.env.Errorf(l.Path, "list end %s at row %d is past the %d values",
-					arrays.ValueText(data, i), row, l.items.Len())
-			case row >= r.Lo:
-				lengths, items = append(lengths, end-previous), items.Add(previous, end)
-			}
-			previous = ends[i]
-		}
-	}
-	return lengths, items, nil
 }
