@@ -1,6 +1,7 @@
 package arrowout
 
 import (
+	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/table/spec"
 	"github.com/h5read/h5read/rse"
 )
@@ -21,7 +22,8 @@ func (c Column) String() string { return c.spec.String() }
 
 // Dataset is a dataset, whose first dimension is the rows. A scalar is a
 // constant. A 1-D or scalar compound gives a column a member, and "path/member"
-// picks one. A group gives its table.
+// picks one. A group gives its table. "path[:,1:4]", here and in a pair, is a part
+// of each row, in NumPy's notation without steps.
 func Dataset(path string) Column { return Column{spec.Column{Path: path}} }
 
 // RunOption changes how the index of a run pair is read.
@@ -73,8 +75,26 @@ func Dict(codes, values string) Column { return pair(spec.Dict, codes, values) }
 // List is a ragged column: row i is values[ends[i-1]:ends[i]], from 0.
 func List(ends, values string) Column { return pair(spec.List, ends, values) }
 
+// ListOfLengths is [List] from the length of each row's list.
+func ListOfLengths(lengths, values string) Column {
+	c := List(lengths, values)
+	c.spec.Bounds = column.Lengths
+	return c
+}
+
+// ListOfStarts is [List] from where each row's list starts; the last one ends
+// with the values. The one option is [Base1], under which a start of 0 is an empty list.
+func ListOfStarts(starts, values string, options ...RunOption) Column {
+	c := pair(spec.List, starts, values, options...)
+	c.spec.Bounds = column.Starts
+	return c
+}
+
 // RowNumber is "row_number", the row's place in its file before any filter.
 func RowNumber() Column { return Column{spec.Column{Kind: spec.RowNumber}} }
 
 // Filename is "filename", the name of the row's source.
 func Filename() Column { return Column{spec.Column{Kind: spec.Filename}} }
+
+// Group is "group", the absolute path of the group that [Query.Each] matched.
+func Group() Column { return Column{spec.Column{Kind: spec.Group}} }

@@ -19,7 +19,7 @@ import (
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/scan"
 	"github.com/h5read/h5read/internal/table/bind"
-	"github.com/h5read/h5read/rse"
+	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // Query says what to read. Zero values are the defaults.
@@ -30,6 +30,16 @@ type Query struct {
 	Sources []Source
 	// Columns come out in this order.
 	Columns []Column
+
+	// Each reads the columns in every group that a glob matches, such as
+	// "entry/bank*" or "**/events", with paths relative to it. Groups follow
+	// one another in sorted order, as files do. If no column has a path, each gives its table.
+	Each string
+	// Tidy gives a row for each cell of the datasets, after a column for each
+	// dimension. A dataset with fewer dimensions is repeated along the others.
+	Tidy bool
+	// Flatten turns structs and fixed-size lists into columns: p.x, m.0, m.1.
+	Flatten bool
 
 	// Decode applies what each dataset's attributes say of its values: fills,
 	// scales, epochs, MATLAB's classes. Without it values come out as stored,
@@ -168,6 +178,10 @@ func (q Query) config(ctx context.Context) (c scan.Config, err error) {
 	if q.Rows != nil {
 		c.Rows = span.Range{Lo: q.Rows.Start, Hi: q.Rows.End}
 	}
+	c.Each, c.Tidy, c.Flatten = q.Each, q.Tidy, q.Flatten
+	if q.Each != "" && !slices.ContainsFunc(q.Columns, func(c Column) bool { return c.spec.Kind == spec.Dataset || c.spec.Kind.IsPair() }) {
+		c.Columns = []spec.Column{{Path: "."}}
+	}
 	for _, column := range q.Columns {
 		c.Columns = append(c.Columns, column.spec)
 	}
@@ -222,7 +236,7 @@ func (q Query) check() error {
 	switch err := q.checkSources(); {
 	case err != nil:
 		return err
-	case len(q.Columns) == 0:
+	case len(q.Columns) == 0 && q.Each == "":
 		return errors.New("the query has no columns")
 	case q.Limit < 0 || q.BatchRows < 0 || q.Threads < 0:
 		return errors.New("none of --limit, --batch-rows and --threads may be negative")
@@ -237,10 +251,13 @@ func (q Query) check() error {
 	}
 	var given []string
 	for _, c := range q.Columns {
-		if form, isRun := c.spec.Kind.Form(); isRun {
-			if err := rse.Check(form, 0, 0, c.spec.Options); err != nil {
-				return fmt.Errorf("%s: %w", c, err)
-			}
+		switch err := c.spec.Check(); {
+		case err != nil:
+			return fmt.Errorf("%s: %w", c, err)
+		case c.spec.Kind == spec.Group && q.Each == "":
+			return errors.New("--group is the group that --each matched, so it needs --each")
+		case c.spec.Kind.IsPair() && q.Tidy:
+			return fmt.Errorf("--tidy takes datasets, but %q is a pair", c)
 		}
 		if name := bind.GivenName(c.spec); name != "" {
 			given = append(given, name)

@@ -89,7 +89,7 @@ func Count(ctx context.Context, q Query) (int64, error) {
 // are indexed, whichever the query chooses.
 func WriteIndex(ctx context.Context, q Query) error {
 	q.Where, q.Select, q.Rows, q.Deleted, q.Missing = "", nil, nil, "", nil
-	q.Limit, q.Shard, q.Encoding = 0, Shard{}, Expand
+	q.Limit, q.Shard, q.Encoding, q.Tidy, q.Flatten = 0, Shard{}, Expand, false, false
 	config, err := q.config(ctx)
 	if err == nil {
 		err = scan.Index(ctx, config)

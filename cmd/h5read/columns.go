@@ -49,6 +49,7 @@ func (c *columnFlags) register(flags *pflag.FlagSet) {
 	for _, named := range []struct{ flag, name, usage string }{
 		{"row-number", "row_number", "a column of each row's place in its file"},
 		{"filename", "filename", "a column of each row's source"},
+		{"group", "group", "a column of the group that --each matched"},
 	} {
 		flags.VarPF(setter{"NAME", adder(named.flag)}, named.flag, "", named.usage).NoOptDefVal = named.name
 	}

@@ -20,7 +20,7 @@ indexed earlier are kept. Once the source changes, the index is ignored with a w
 			if err != nil {
 				return err
 			}
-			if len(others) == 0 {
+			if len(others) == 0 && flags.Each == "" {
 				return usagef("index needs the datasets to index; h5read ls lists them")
 			}
 			q := a.query(flags, sources)
@@ -31,6 +31,7 @@ indexed earlier are kept. Once the source changes, the index is ignored with a w
 			return explainStrayFile(arrowout.WriteIndex(cmd.Context(), q))
 		},
 	}
+	cmd.Flags().Var(eachSetter(&flags), "each", "index the datasets, or else the table, of every group that matches")
 	a.registerEngine(cmd.Flags(), &flags)
 	return cmd
 }

@@ -24,12 +24,15 @@ const readExamples = `  h5read run.h5                                    what is
 
 const readDetails = `A SOURCE is a path, a quoted glob, - for standard input, or an http(s), data: or
 data+blob: URL. A COLUMN is [NAME=]PATH: a dataset, a compound's member, or a group.
-Columns come out in command-line order. Each pair flag takes NAME= too, and a run
+PATH[:,1:4] is a part of each row, in NumPy's notation.
+Columns come out in command-line order. Each pair flag takes NAME= too, and a
 pair takes options after it, as in --rse event_index,event_time_zero,lenient:
 
   lenient     allow empty runs and a closing start; uncovered rows are null
   base=1      the index counts from 1
   exclusive   for --ree: an end is one past its run
+  lengths     for --list: the index is each list's length
+  starts      for --list: it is each list's start; with base=1, 0 is an empty list
 
 The exit status is 0 when done, 1 if the data or I/O failed, 2 if the call is wrong.`
 
@@ -57,6 +60,9 @@ func (a *app) readCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.columns.register(flags)
+	flags.Var(eachSetter(&f.query), "each", "read the columns, or else the table, of every group that matches")
+	flags.BoolVar(&f.query.Tidy, "tidy", false, "a row for each cell of a grid, with a column for each dimension")
+	flags.BoolVar(&f.query.Flatten, "flatten", false, "a column for each member of a struct and item of a fixed-size list")
 	flags.BoolVar(&f.query.Decode, "decode", false, "apply fills, scales, epochs and MATLAB classes; =false silences the warning")
 	f.registerRows(flags)
 	a.output.register(flags)
@@ -67,6 +73,16 @@ func (a *app) readCommand() *cobra.Command {
 	flags.Var(countSetter(&f.query.BatchRows, 1), "batch-rows", "rows in a record batch (default 2048)")
 	a.registerEngine(flags, &f.query)
 	return cmd
+}
+
+func eachSetter(q *arrowout.Query) setter {
+	return setter{"PATTERN", func(pattern string) error {
+		if pattern == "" || q.Each != "" && q.Each != pattern {
+			return errors.New("give one pattern; {a,b} matches either name")
+		}
+		q.Each = pattern
+		return nil
+	}}
 }
 
 func (f *readFlags) registerRows(flags *pflag.FlagSet) {
@@ -134,8 +150,8 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 	if q.Columns, err = f.columns.merge(args, others); err != nil {
 		return err
 	}
-	if len(q.Columns) == 0 {
-		for _, name := range []string{"rows", "where", "select", "deleted", "missing", "limit", "shard", "count", "schema", "explain"} {
+	if len(q.Columns) == 0 && q.Each == "" {
+		for _, name := range []string{"tidy", "flatten", "rows", "where", "select", "deleted", "missing", "limit", "shard", "count", "schema", "explain"} {
 			if cmd.Flags().Changed(name) {
 				return usagef("--%s needs columns to read; h5read ls lists them, and / reads the root group as a table", name)
 			}

@@ -32,7 +32,7 @@ func (s *Scan) describe() {
 		fields[i] = at
 	}
 	for i, c := range s.first.columns {
-		r := Report{Name: c.Name, Spec: c.Spec.String(), Convention: c.Convention, ReadPath: "not read", Encoding: "not output"}
+		r := Report{Name: c.Name, Spec: s.first.table.Syntax(c), Convention: c.Convention, ReadPath: "not read", Encoding: "not output"}
 		if _, read := slices.BinarySearch(needed, i); read {
 			r.ReadPath = readPath(c)
 		}
@@ -54,10 +54,10 @@ func readPath(c *bind.Column) string {
 	if readers := column.Unwrap(c.Column).Readers(); len(readers) > 0 {
 		return string(readers[0].Route)
 	}
-	switch c.Spec.Kind {
-	case spec.RowNumber, spec.Filename:
+	switch _, isAxis := column.Unwrap(c.Column).(*column.Axis); {
+	case c.Spec.Kind != spec.Dataset && !c.Spec.Kind.IsPair():
 		return "computed"
-	case spec.Dataset:
+	case c.Spec.Kind == spec.Dataset && !isAxis:
 		return "constant"
 	}
 	return "runs in memory"

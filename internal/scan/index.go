@@ -57,24 +57,42 @@ func indexFile(ctx context.Context, c Config) error {
 		if err != nil {
 			return err
 		}
-		columns, err := s.first.indexableColumns()
+		if i == 0 {
+			stamp = s.first.file.stamp
+		}
+		err = s.step(func() error { return s.collectGroups(ctx, all) })
 		if s.Close(); err != nil {
 			return err
-		}
-		if i == 0 {
-			stamp = s.first.stamp
-		}
-		for _, one := range columns {
-			c.Columns = []spec.Column{one}
-			if all[libhdf5.AbsolutePath(one.Path)], err = collect(ctx, c); err != nil {
-				return err
-			}
 		}
 	}
 	if info, err := os.Stat(path); err != nil || zonemap.StampOf(info).Size != stamp.Size || !info.ModTime().Equal(stamp.ModTime) {
 		return &h5.Error{File: path, Err: errors.New("the file changed while it was being indexed")}
 	}
 	return zonemap.Update(path, stamp, all)
+}
+
+// collectGroups adds the statistics of the columns of a scan's one file, in each of its groups.
+func (s *Scan) collectGroups(ctx context.Context, all map[string]*zonemap.Stats) error {
+	// Groups are indexed one by one, whether or not their columns agree.
+	s.shape = nil
+	for _, a := range s.assignments {
+		p, err := s.bindPart(ctx, a)
+		if err != nil {
+			return err
+		}
+		columns, err := p.indexableColumns()
+		if p.close(); err != nil {
+			return err
+		}
+		for _, one := range columns {
+			c := s.config
+			c.Columns, c.Each = []spec.Column{one}, ""
+			if all[libhdf5.AbsolutePath(one.Path)], err = collect(ctx, c, s.latest); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // indexableColumns passes over the other columns of a group or a compound.
@@ -92,8 +110,9 @@ func (p *part) indexableColumns() (specs []spec.Column, err error) {
 	return nil, err
 }
 
-func collect(ctx context.Context, c Config) (*zonemap.Stats, error) {
-	s, err := Open(ctx, c, Rows)
+func collect(ctx context.Context, c Config, file *openFile) (*zonemap.Stats, error) {
+	file.users.Add(1)
+	s, err := openIn(ctx, c, Rows, file)
 	if err != nil {
 		return nil, err
 	}

@@ -95,7 +95,8 @@ func (j *job) sieve() error {
 	if filter == nil {
 		return nil
 	}
-	unsure := w.Rows.Subtract(p.sure)
+	sure := p.sure.Among(w.Rows)
+	unsure := w.Rows.Subtract(sure)
 	var passed span.Set
 	for cursor := unsure.Cursor(); !cursor.Done(); {
 		var matches span.Set
@@ -119,7 +120,7 @@ func (j *job) sieve() error {
 			passed = passed.Add(r.Lo, r.Hi)
 		}
 	}
-	if sure := w.Rows.Intersect(p.sure); len(sure) > 0 {
+	if len(sure) > 0 {
 		passed = passed.Union(sure)
 	}
 	w.Narrow(passed)

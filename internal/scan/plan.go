@@ -37,40 +37,41 @@ func (p *part) plan(ctx context.Context, bounds span.Range, wanted int64) (err e
 			p.sequential = append(p.sequential, sequential)
 		}
 	}
-	p.rows = span.Of(bounds.Lo, min(bounds.Hi, rows))
+	p.rows = span.Flat(span.Of(bounds.Lo, min(bounds.Hi, rows)))
 	p.sure = p.rows
+	grid := p.table.Shape(rows)
 	if shape.filter != nil {
-		maybe, sure := p.pushDown(rows)
+		maybe, sure := p.pushDown(grid)
 		p.rows, p.sure = p.rows.Intersect(maybe), p.rows.Intersect(sure)
 	}
 	if p.table.Deleted != nil {
-		p.sure = nil
+		p.sure = span.Pattern{}
 	}
 	if p.sure.Len() >= wanted {
-		enough := span.Of(0, p.sure.Nth(wanted-1)+1)
-		p.rows, p.sure = p.rows.Intersect(enough), p.sure.Intersect(enough)
+		enough := p.sure.Nth(wanted-1) + 1
+		p.rows, p.sure = p.rows.Within(0, enough), p.sure.Within(0, enough)
 	}
 	p.sizeWindows()
+	p.fitToGrid(grid)
 	return nil
 }
 
-// known is a column whose every row is known once it is prepared.
-type known interface {
-	Known() (values *array.Data, ends []int64)
-}
-
-func (p *part) pushDown(rows int64) (maybe, sure span.Set) {
+func (p *part) pushDown(grid []int64) (maybe, sure span.Pattern) {
 	filter := p.scan.shape.filter
-	facts := make([]where.Facts, len(p.columns))
+	facts, axes := make([]where.Facts, len(p.columns)), map[int]int{}
 	var index map[string]*zonemap.Stats
 	if slices.ContainsFunc(filter.Columns(), func(i int) bool { return indexable(p.columns[i]) == nil }) {
-		index = p.loadIndex()
+		index = p.file.index()
 	}
 	for _, i := range filter.Columns() {
 		switch c := p.columns[i].Column.(type) {
 		case *column.RowNumber:
 			facts[i].RowNumber = true
-		case known:
+		case *column.Axis:
+			if facts[i], axes[i] = factsOfAxis(c), c.Axes[0]; facts[i].Values != nil {
+				defer facts[i].Values.Release()
+			}
+		case column.Known:
 			values, ends := c.Known()
 			facts[i].Values, facts[i].Ends = array.MakeFromData(values), ends
 			values.Release()
@@ -79,7 +80,7 @@ func (p *part) pushDown(rows int64) (maybe, sure span.Set) {
 			facts[i].Stats = p.statsOf(p.columns[i], index)
 		}
 	}
-	return filter.Plan(rows, facts)
+	return filter.PlanGrid(grid, facts, axes)
 }
 
 // statsOf returns what an index says of a column, or nil.
@@ -90,16 +91,4 @@ func (p *part) statsOf(c *bind.Column, index map[string]*zonemap.Stats) *zonemap
 		}
 	}
 	return nil
-}
-
-func (p *part) loadIndex() map[string]*zonemap.Stats {
-	// A SWMR writer can change the file after its stamp is taken.
-	if p.source.Path == "" || p.scan.config.File.SWMR {
-		return nil
-	}
-	index, err := zonemap.Load(p.source.Path, p.stamp)
-	if err != nil {
-		p.scan.warnings.add("", "", err.Error())
-	}
-	return index
 }

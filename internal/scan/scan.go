@@ -33,8 +33,10 @@ type Scan struct {
 	assignments []assignment
 	shape       *shape
 	first       *part
-	warnings    warnings
-	meanings    meanings
+	// latest is the file that was opened last.
+	latest   *openFile
+	warnings warnings
+	meanings meanings
 	// counting is set once no more rows are wanted, only their number.
 	counting atomic.Bool
 
@@ -57,8 +59,11 @@ type Scan struct {
 }
 
 // Open binds and plans the first file, so that most faults show here.
-func Open(ctx context.Context, c Config, goal Goal) (*Scan, error) {
-	s := &Scan{config: c, assignments: assign(&c), parts: map[*part]bool{}, gatherer: gatherer{memory: c.Memory}}
+func Open(ctx context.Context, c Config, goal Goal) (*Scan, error) { return openIn(ctx, c, goal, nil) }
+
+// openIn is Open, and takes over a use of the first file if that is open already.
+func openIn(ctx context.Context, c Config, goal Goal, first *openFile) (*Scan, error) {
+	s := &Scan{config: c, latest: first, assignments: assign(&c), parts: map[*part]bool{}, gatherer: gatherer{memory: c.Memory}}
 	s.ctx, s.cancel = context.WithCancelCause(ctx)
 	s.counting.Store(goal == Count)
 	defer s.warnings.deliver(c.Warn)
@@ -76,9 +81,13 @@ func (s *Scan) openFirst(goal Goal) (err error) {
 	if err := s.ctx.Err(); err != nil {
 		return err
 	}
-	if s.first, err = s.bindPart(s.ctx, s.assignments[0].source); err != nil {
+	if s.assignments, err = s.byGroup(s.ctx, s.assignments); err != nil {
 		return err
 	}
+	if s.first, err = s.bindPart(s.ctx, s.assignments[0]); err != nil {
+		return err
+	}
+	s.first.table.WarnOfDimensions()
 	s.parts[s.first] = true
 	if err := s.settleShape(s.ctx, s.first); err != nil {
 		return err
@@ -95,7 +104,7 @@ func (s *Scan) openFirst(goal Goal) (err error) {
 }
 
 func (s *Scan) openPart(ctx context.Context, a assignment, wanted int64) (*part, error) {
-	p, err := s.bindPart(ctx, a.source)
+	p, err := s.bindPart(ctx, a)
 	if err != nil {
 		return nil, err
 	}
@@ -264,4 +273,5 @@ func (s *Scan) end(err error) {
 	for p := range s.parts {
 		s.closePart(p)
 	}
+	s.releaseLatest()
 }

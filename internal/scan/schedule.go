@@ -2,6 +2,7 @@ package scan
 
 import (
 	"context"
+	"math"
 	"runtime"
 	"sync"
 
@@ -34,7 +35,9 @@ type schedule struct {
 	// The rest belongs to whoever holds claiming.
 	claiming sync.Mutex
 	current  opening
-	rest     span.Cursor
+	// rest are the current part's rows that no job has, from the row at on.
+	rest     span.Pattern
+	at, left int64
 	turn     chan struct{}
 	counting bool
 	finished bool
@@ -42,9 +45,9 @@ type schedule struct {
 
 // opening is a planned part, or why there is none.
 type opening struct {
-	part  *part
-	place int
-	err   error
+	part *part
+	assignment
+	err error
 }
 
 func startSchedule(ctx context.Context, s *Scan) *schedule {
@@ -71,7 +74,7 @@ func startSchedule(ctx context.Context, s *Scan) *schedule {
 func (sc *schedule) openAll(ctx context.Context) {
 	defer close(sc.opened)
 	s := sc.scan
-	next, wanted := opening{part: s.first}, s.config.Limit
+	next, queue, wanted := opening{part: s.first, assignment: s.assignments[0]}, s.assignments[1:], s.config.Limit
 	for {
 		if next.err == nil {
 			wanted -= next.part.sure.Len()
@@ -81,13 +84,17 @@ func (sc *schedule) openAll(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		if next.place++; next.err != nil || next.place == len(s.assignments) || wanted <= 0 {
+		if next.err != nil || len(queue) == 0 || wanted <= 0 || sc.handles.Acquire(ctx, 1) != nil {
 			return
 		}
-		if sc.handles.Acquire(ctx, 1) != nil {
+		if queue, next.err = s.byGroup(ctx, queue); next.err != nil {
+			continue
+		}
+		if len(queue) == 0 {
 			return
 		}
-		next.part, next.err = s.openPart(ctx, s.assignments[next.place], wanted)
+		next.assignment, queue = queue[0], queue[1:]
+		next.part, next.err = s.openPart(ctx, next.assignment, wanted)
 	}
 }
 
@@ -118,34 +125,31 @@ func (sc *schedule) cut() *job {
 		} else if j.err != nil {
 			return j
 		}
-		sc.current, sc.rest, sc.turn, sc.counting = next, next.part.rows.Cursor(), nil, false
+		sc.current, sc.turn, sc.counting = next, nil, false
+		sc.rest, sc.at, sc.left = next.part.rows, 0, next.part.rows.Len()
 	}
 	p := sc.current.part
 	if !sc.counting && sc.scan.counting.Load() {
 		// Rows that are sure to pass need no reading to be counted.
-		rest := sc.rest.Take(p.rows.Len())
-		unsure := rest.Subtract(p.sure)
-		j.passed, sc.rest, sc.counting = rest.Len()-unsure.Len(), unsure.Cursor(), true
+		sc.rest = sc.rest.Within(sc.at, math.MaxInt64).Subtract(p.sure)
+		j.passed, sc.left, sc.counting = sc.left-sc.rest.Len(), sc.rest.Len(), true
 	}
 	rows, rowBytes := p.windowRows, p.rowBytes
 	if observed := p.observedRowBytes.Load(); observed > rowBytes {
 		rowBytes = observed
 		rows = min(rows, max(largeWindowBytes/2/observed/p.batchRows, 1)*p.batchRows)
 	}
-	j.part, j.rows, j.counting = p, sc.rest.Take(rows), sc.counting
+	j.part, j.rows, j.counting = p, sc.rest.Take(sc.at, rows), sc.counting
+	sc.at, sc.left = j.rows.Bounds().Hi, sc.left-j.rows.Len()
 	j.weight = min(max(j.rows.Len()*rowBytes, j.weight), sc.budget/2)
 	if len(p.sequential) > 0 {
 		j.turn, j.advanced = sc.turn, make(chan struct{})
 		sc.turn = j.advanced
 	}
-	within := 1.0
-	if j.last = sc.rest.Done(); j.last {
+	if j.last = sc.left == 0; j.last {
 		sc.current.part = nil
-	} else {
-		all := p.rows.Bounds()
-		within = float64(j.rows.Bounds().Hi-all.Lo) / float64(all.Len())
 	}
-	j.progress = (float64(sc.current.place) + within) / float64(len(sc.scan.assignments))
+	j.progress = sc.current.done + sc.current.share*(1-float64(sc.left)/float64(max(p.rows.Len(), 1)))
 	return j
 }
 

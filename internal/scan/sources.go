@@ -15,39 +15,62 @@ import (
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
-// assignment is the rows that are asked of one file.
+// assignment is the rows that are asked of one file, or of one group in it.
 type assignment struct {
 	source origin.Source
+	// place is the source's among all.
+	place  int
+	group  string
 	bounds span.Range
+	// done is the share of the scan that comes before, and share its own.
+	done, share float64
 }
 
 // assign leaves out the files whose names the condition rules out, but keeps
 // one for the schema.
 func assign(c *Config) []assignment {
 	var all []assignment
-	for _, in := range c.Sources {
-		ruledOut := c.Where != nil && slices.ContainsFunc(c.Columns, func(s spec.Column) bool {
-			name := bind.GivenName(s)
-			return s.Kind == spec.Filename && c.Missing[name] == "" && c.Where.RulesOut(name, convert.Name(in.Name))
-		})
-		if !ruledOut {
-			all = append(all, assignment{in, c.Rows})
+	for place, in := range c.Sources {
+		if !c.rulesOut(spec.Filename, in.Name) {
+			all = append(all, assignment{source: in, place: place, bounds: c.Rows})
 		}
 	}
 	if len(all) == 0 {
-		return []assignment{{source: c.Sources[0]}}
+		all = []assignment{{source: c.Sources[0]}}
 	}
+	shareOut(all, 0, 1)
 	return all
 }
 
+// rulesOut reports whether no row passes where the columns of a kind have some text.
+func (c *Config) rulesOut(kind spec.Kind, text string) bool {
+	return c.Where != nil && slices.ContainsFunc(c.Columns, func(s spec.Column) bool {
+		name := bind.GivenName(s)
+		return s.Kind == kind && c.Missing[name] == "" && c.Where.RulesOut(name, convert.Name(text))
+	})
+}
+
+func shareOut(all []assignment, done, share float64) {
+	for i := range all {
+		all[i].done = done + share*float64(i)/float64(len(all))
+		all[i].share = done + share*float64(i+1)/float64(len(all)) - all[i].done
+	}
+}
+
 // cutShard narrows the assignments to one shard. It must count the rows of
-// every file, of which first is open already and stays assigned.
-func (s *Scan) cutShard(ctx context.Context, first *part) error {
-	chunks := make([]int64, len(s.assignments))
+// every file and group, of which first is open already and stays assigned.
+func (s *Scan) cutShard(ctx context.Context, first *part) (err error) {
+	var all []assignment
+	var chunks []int64
 	var total int64
-	for i := range s.assignments {
-		a := &s.assignments[i]
-		rows, chunk, err := s.measure(ctx, first, i)
+	for queue := s.assignments; len(queue) > 0; queue, first = queue[1:], nil {
+		if queue, err = s.byGroup(ctx, queue); err != nil {
+			return err
+		} else if len(queue) == 0 {
+			break
+		}
+		a := queue[0]
+		rows, chunk, err := s.measure(ctx, first, a)
 		if err != nil {
 			return err
 		}
@@ -55,7 +78,7 @@ func (s *Scan) cutShard(ctx context.Context, first *part) error {
 		if a.bounds.Len() > math.MaxInt64-total {
 			return errors.New("the sources have too many rows to count")
 		}
-		chunks[i], total = chunk, total+a.bounds.Len()
+		all, chunks, total = append(all, a), append(chunks, chunk), total+a.bounds.Len()
 	}
 	share := func(k int) int64 {
 		high, low := bits.Mul64(uint64(total), uint64(k))
@@ -64,24 +87,25 @@ func (s *Scan) cutShard(ctx context.Context, first *part) error {
 	}
 	from, to := share(s.config.Shard), share(s.config.Shard+1)
 	var kept []assignment
-	for i, a := range s.assignments {
+	for i, a := range all {
 		rows := a.bounds.Len()
 		a.bounds = span.Range{Lo: cutAt(a.bounds, from, chunks[i]), Hi: cutAt(a.bounds, to, chunks[i])}
 		if from, to = from-rows, to-rows; i == 0 || a.bounds.Len() > 0 {
 			kept = append(kept, a)
 		}
 	}
+	shareOut(kept, 0, 1)
 	s.assignments = kept
 	return nil
 }
 
-// measure returns a file's rows, and the rows of its largest chunk.
-func (s *Scan) measure(ctx context.Context, p *part, i int) (rows, chunk int64, err error) {
+// measure returns an assignment's rows, and the rows of its largest chunk. p is its part, if it is bound.
+func (s *Scan) measure(ctx context.Context, p *part, a assignment) (rows, chunk int64, err error) {
 	if err := ctx.Err(); err != nil {
 		return 0, 0, err
 	}
-	if i > 0 {
-		if p, err = s.bindPart(ctx, s.assignments[i].source); err != nil {
+	if p == nil {
+		if p, err = s.bindPart(ctx, a); err != nil {
 			return 0, 0, err
 		}
 		defer p.close()

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -20,9 +21,20 @@ const mostCauses = 1000
 
 // add reports a cause for the first file that has it.
 func (w *warnings) add(file, path, cause string) {
+	w.addOnce([2]string{path, cause}, file, path, cause)
+}
+
+// adderIn is add for one of many groups, which reports a cause for the first that has it.
+func (w *warnings) adderIn(group string) func(file, path, cause string) {
+	return func(file, path, cause string) {
+		path = cmp.Or(path, group)
+		w.addOnce([2]string{strings.TrimPrefix(path, group), cause}, file, path, cause)
+	}
+}
+
+func (w *warnings) addOnce(key [2]string, file, path, cause string) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
-	key := [2]string{path, cause}
 	if w.seen[key] || len(w.seen) > mostCauses {
 		return
 	}

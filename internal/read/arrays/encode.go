@@ -63,7 +63,7 @@ func DictionaryEncode(mem memory.Allocator, data *array.Data) *array.Data {
 	var key []byte
 	known := map[string]int32{}
 	for row := range indices {
-		if !isValid(data, row) {
+		if !IsValid(data, row) {
 			indices[row] = 0
 			continue
 		}
@@ -114,7 +114,7 @@ func Repetition(data *array.Data) (repeats, distinct int) {
 // appendKey appends bytes that are equal just for identical values, so that 0
 // and -0 stay apart and NaN equals itself.
 func appendKey(key []byte, data *array.Data, row int) []byte {
-	if data.DataType().ID() == arrow.NULL || !isValid(data, row) {
+	if data.DataType().ID() == arrow.NULL || !IsValid(data, row) {
 		return append(key, 0)
 	}
 	key = append(key, 1)

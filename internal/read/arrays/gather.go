@@ -176,7 +176,7 @@ func gatherDictionary(mem memory.Allocator, t *arrow.DictionaryType, pieces []Pi
 		if p.Data != nil {
 			start := starts[dictionaryOf(p.Data)]
 			for i := range p.Len() {
-				if isValid(p.Data, p.From+i) {
+				if IsValid(p.Data, p.From+i) {
 					indices[i] = renumbered[start+int(indices[i])]
 				} else {
 					indices[i] = 0
@@ -190,7 +190,8 @@ func gatherDictionary(mem memory.Allocator, t *arrow.DictionaryType, pieces []Pi
 
 func dictionaryOf(data *array.Data) *array.Data { return data.Dictionary().(*array.Data) }
 
-func isValid(data *array.Data, row int) bool {
+// IsValid reports whether a row is not null.
+func IsValid(data *array.Data, row int) bool {
 	bits := Bytes(data, 0)
 	return len(bits) == 0 || bitutil.BitIsSet(bits, data.Offset()+row)
 }

@@ -3,6 +3,7 @@
 package column
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -49,6 +50,13 @@ type Encoded interface {
 	ReadEncoded(w *Window, rows span.Set) (*array.Data, error)
 }
 
+// Known is a column whose every row is known once it is prepared.
+type Known interface {
+	// Known returns a value a run and the row after each, from row 0. The caller
+	// releases the values. Rows after the last run are null.
+	Known() (values *array.Data, ends []int64)
+}
+
 // Sequential is a column whose rows depend on earlier ones.
 type Sequential interface {
 	// Advance is called on each window before Read, in order and one at a time.
@@ -59,7 +67,9 @@ type Sequential interface {
 
 // Env is what all columns of a file share.
 type Env struct {
-	File      string
+	File string
+	// Group is what is being read of the file, if not all. It stands for an empty path.
+	Group     string
 	Memory    memory.Allocator
 	MaxMemory int64
 	// Warn is told a cause and where it arose, maybe often and concurrently.
@@ -71,12 +81,12 @@ func (e *Env) Blame(path string, err error) error {
 	if _, named := errors.AsType[*h5.Error](err); named || err == nil {
 		return err
 	}
-	return &h5.Error{File: e.File, Path: path, Err: err}
+	return &h5.Error{File: e.File, Path: cmp.Or(path, e.Group), Err: err}
 }
 
 // Errorf returns an error about a dataset.
 func (e *Env) Errorf(path, format string, args ...any) error {
-	return &h5.Error{File: e.File, Path: path, Err: fmt.Errorf(format, args...)}
+	return &h5.Error{File: e.File, Path: cmp.Or(path, e.Group), Err: fmt.Errorf(format, args...)}
 }
 
 // unstreamed is embedded by columns that read nothing row by row.

@@ -23,6 +23,8 @@ type Part struct {
 	Member []string
 	// Element picks one place in each row of a 2-D dataset, or in each array of a 1-D one.
 	Element *int
+	// Dims are those of a row, if the reader has a view.
+	Dims []int64
 	// NumpyType is for convert.NewAs.
 	NumpyType string
 }
@@ -36,6 +38,7 @@ type Dataset struct {
 	env     *Env
 	member  []string
 	dims    []int64
+	picked  *int // along the dataset's second dimension
 	context convert.Context
 	shape   convert.Shape
 	// Reader.Read gives elements of the type stored, and libhdf5 of the type
@@ -62,6 +65,9 @@ func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Datase
 	}
 	d.context = convert.Context{Memory: env.Memory, Warn: func(cause string) { env.Warn(env.File, path, cause) }}
 	dims := reader.Dataset.Shape[min(1, len(reader.Dataset.Shape)):]
+	if reader.View != nil {
+		dims = part.Dims
+	}
 	if at := part.Element; at != nil && len(dims) == 0 && len(t.Dims) == 1 && *at < t.Dims[0] && !d.variable {
 		t, stored, d.offset = t.Base, t.Base, d.offset+*at*t.Base.Size
 	} else if at != nil {
@@ -69,6 +75,7 @@ func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Datase
 			return nil, env.Errorf(path, "its shape %v has no fixed-size column %d", reader.Dataset.Shape, *part.Element)
 		}
 		d.perRow, d.offset, d.stride, dims = 1, d.offset+*part.Element*d.stride, int(reader.RowBytes), nil
+		d.picked = at
 	}
 	d.stored, d.element, d.dims = stored, t, dims
 	choose := convert.New
@@ -122,6 +129,25 @@ func (d *Dataset) Type() arrow.DataType { return d.shape.Type() }
 
 // ElementType returns the type under the dataset's inner dimensions.
 func (d *Dataset) ElementType() arrow.DataType { return d.converter.Type }
+
+// Shape returns the rows and the dimensions of each. It is empty for a scalar.
+func (d *Dataset) Shape() []int64 {
+	if len(d.Reader.Dataset.Shape) == 0 {
+		return nil
+	}
+	return append([]int64{d.Len()}, d.dims...)
+}
+
+// Box returns the cells of the dataset that are the column's elements, in order.
+func (d *Dataset) Box() (start, count []int64) {
+	if v := d.Reader.View; v != nil {
+		return v.Start, v.Count
+	}
+	if d.picked != nil {
+		return []int64{0, int64(*d.picked)}, []int64{d.Len(), 1}
+	}
+	return make([]int64, len(d.Reader.Dataset.Shape)), d.Reader.Dataset.Shape
+}
 
 // Len implements Sized.
 func (d *Dataset) Len() int64 { return d.Reader.Rows }
@@ -193,7 +219,7 @@ func (d *Dataset) readThroughLibrary(w *Window, rows span.Set) (*array.Data, err
 	var size int64
 	for len(rows) > 0 {
 		var stretch span.Set
-		stretch, rows = d.Reader.Stretch(rows)
+		stretch, rows = d.Reader.Slab(rows)
 		bounds := stretch.Bounds()
 		values, err := d.Reader.ReadValues(bounds, d.member, w.Limit)
 		if err != nil {

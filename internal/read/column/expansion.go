@@ -33,8 +33,7 @@ func (x *expansion) Release() {
 	x.runs, x.values = nil, nil
 }
 
-// Known returns a value a run and the row after each, from row 0. The caller
-// releases the values. Rows after the last run are null.
+// Known implements Known.
 func (x *expansion) Known() (values *array.Data, ends []int64) {
 	if x.runs.First() == 0 {
 		x.values.Retain()

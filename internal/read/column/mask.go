@@ -13,7 +13,7 @@ import (
 )
 
 // Unmasked returns the places among rows where a boolean mask is false.
-func Unmasked(mask *Dataset, w *Window, rows span.Set) (span.Set, error) {
+func Unmasked(mask Column, w *Window, rows span.Set) (span.Set, error) {
 	data, err := mask.Read(w, rows)
 	if err != nil {
 		return nil, err
@@ -32,11 +32,12 @@ func Unmasked(mask *Dataset, w *Window, rows span.Set) (span.Set, error) {
 // masked is a column that is null where a mask is true.
 type masked struct {
 	Column
-	mask *Dataset
+	mask Column
+	env  *Env
 }
 
 // NewMasked makes a column null where a boolean mask is true.
-func NewMasked(c Column, mask *Dataset) Column { return masked{c, mask} }
+func NewMasked(env *Env, c, mask Column) Column { return masked{c, mask, env} }
 
 func (m masked) Prepare(ctx context.Context, rows int64) error {
 	if err := m.mask.Prepare(ctx, rows); err != nil {
@@ -45,7 +46,7 @@ func (m masked) Prepare(ctx context.Context, rows int64) error {
 	return m.Column.Prepare(ctx, rows)
 }
 
-func (m masked) Readers() []*fetch.Reader { return append(m.Column.Readers(), m.mask.Reader) }
+func (m masked) Readers() []*fetch.Reader { return append(m.Column.Readers(), m.mask.Readers()...) }
 
 func (m masked) Forget(row int64) {
 	m.Column.Forget(row)
@@ -74,7 +75,7 @@ func (m masked) Read(w *Window, rows span.Set) (*array.Data, error) {
 	if err != nil || present.Len() == rows.Len() || m.Type().ID() == arrow.NULL {
 		return data, err
 	}
-	buffer, valid := arrays.NewBitmap(m.mask.env.Memory, data.Len())
+	buffer, valid := arrays.NewBitmap(m.env.Memory, data.Len())
 	for _, r := range present {
 		bitutil.SetBitsTo(valid, r.Lo, r.Len(), true)
 	}

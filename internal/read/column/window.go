@@ -25,6 +25,7 @@ type Window struct {
 	narrowed bool
 	loads    map[any]*load
 	heaps    map[*fetch.Reader]*fetch.Heap
+	batches  map[*Whole]batch
 }
 
 // NewWindow returns a window that has fetched nothing.
@@ -44,7 +45,10 @@ func (w *Window) Release() {
 	for _, heap := range w.heaps {
 		heap.Release()
 	}
-	w.loads, w.heaps = nil, nil
+	for _, b := range w.batches {
+		b.data.Release()
+	}
+	w.loads, w.heaps, w.batches = nil, nil, nil
 }
 
 // load is equally wide rows, one after another.

@@ -17,11 +17,12 @@ func (s *Reader) BlockRows() int64 { return cmp.Or(s.ChunkRows(), 8192) }
 func (s *Reader) Blocks() (read, total int64) {
 	s.blocks.mutex.Lock()
 	defer s.blocks.mutex.Unlock()
-	read = s.blocks.settled + s.blocks.touched.Len()
+	read = s.blocks.settled + s.blocks.touched.Len() + int64(len(s.blocks.met))
 	if s.Rows > 0 && s.RowBytes > 0 {
 		total = (s.Rows-1)/s.BlockRows() + 1
 	}
-	if s.Route == Chunks {
+	if s.Route == Chunks && total > 0 {
+		total = (s.Dataset.Shape[0]-1)/s.Dataset.Chunk[0] + 1
 		total = alloc.Product(total, alloc.ChunksAcross(s.Dataset.Shape, s.Dataset.Chunk))
 	}
 	return read, total
@@ -32,6 +33,17 @@ type blockCount struct {
 	settled int64
 	// touched are the blocks that may be read again, and must not count again.
 	touched span.Set
+	// met are the chunks of a view that are read in place, each large enough to be remembered.
+	met map[chunkKey]bool
+}
+
+func (b *blockCount) meet(key chunkKey) {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	if b.met == nil {
+		b.met = map[chunkKey]bool{}
+	}
+	b.met[key] = true
 }
 
 func (b *blockCount) add(n int64) {

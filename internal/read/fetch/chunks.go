@@ -19,6 +19,10 @@ type task struct {
 	// rows are those wanted of the chunk, and dst is where all of them go, if anywhere.
 	rows span.Set
 	dst  []byte
+	// pieces take the place of dst in a view.
+	pieces []*piece
+	// first is the chunk's first row.
+	first int64
 	// shared is set if another read may want the chunk too.
 	shared bool
 	entry  *sharedChunk
@@ -29,7 +33,9 @@ type task struct {
 const maxTasks = 1024
 
 // holdsWholeRows reports whether a chunk is rows just as Read gives them.
-func (s *Reader) holdsWholeRows() bool { return slices.Equal(s.Dataset.Chunk[1:], s.Dataset.Shape[1:]) }
+func (s *Reader) holdsWholeRows() bool {
+	return s.View == nil && slices.Equal(s.Dataset.Chunk[1:], s.Dataset.Shape[1:])
+}
 
 // BandChunks returns how many chunks hold a row, if reads share the work of
 // unfiltering them, and else 0.
@@ -44,7 +50,7 @@ func (s *Reader) BandChunks() int64 {
 // taken on, and waits for none. Windows that begin with it share out the chunks of
 // all their columns, instead of queueing for each in turn. Read reports any fault.
 func (s *Reader) Prefetch(rows span.Set) {
-	if s.Route == Chunks && len(s.pipeline) > 0 && s.RowBytes > 0 {
+	if s.Route == Chunks && len(s.pipeline) > 0 && s.RowBytes > 0 && s.View == nil {
 		_ = s.readChunks(nil, rows)
 	}
 }
@@ -58,7 +64,7 @@ func (s *Reader) readChunks(dst []byte, rows span.Set) error {
 		rows = rows[rows.Search(row):]
 		first := max(row, rows[0].Lo) / chunk[0] * chunk[0]
 		row = first + min(chunk[0], shape[0]-first)
-		t := task{rows: rows.Intersect(span.Set{{Lo: first, Hi: row}})}
+		t := task{first: first, rows: rows.Intersect(span.Set{{Lo: first, Hi: row}})}
 		t.shared = first < bounds.Lo || row > bounds.Hi || s.Overlap && row == bounds.Hi
 		if size := t.rows.Len() * s.RowBytes; dst != nil {
 			t.dst, dst = dst[:size], dst[size:]
@@ -123,7 +129,7 @@ func (s *Reader) run(tasks []task) error {
 		}
 		mine := true
 		if t.shared {
-			t.entry, mine = s.cache.claim(t.key, t.origin[0], s.chunkBytes(), s.options.MaxMemory)
+			t.entry, mine = s.cache.claim(t.key, t.first, s.chunkBytes(), s.options.MaxMemory)
 		}
 		if mine && (t.entry != nil || t.dst != nil) {
 			group = append(group, t)
@@ -179,12 +185,15 @@ func continues(group []*task, next h5.Extent) bool {
 // and large unfiltered ones, of which only the wanted rows are read.
 func (s *Reader) readsInPlace(t *task) bool {
 	return t.extent.Size == 0 ||
-		len(s.pipeline) == 0 && t.extent.Size >= 32<<10 && t.extent.Size == s.chunkBytes() && s.holdsWholeRows()
+		len(s.pipeline) == 0 && t.extent.Size >= 32<<10 && t.extent.Size == s.chunkBytes() && (s.holdsWholeRows() || s.View != nil && t.extent.Size >= maxStretch)
 }
 
 func (s *Reader) readInPlace(t *task) error {
 	if t.dst == nil {
 		return nil
+	}
+	if s.View != nil {
+		return s.readPiecesInPlace(t)
 	}
 	if t.extent.Size > 0 {
 		s.blocks.touch(t.rows, s.ChunkRows())

@@ -48,6 +48,8 @@ type Reader struct {
 	Rows  int64
 	// RowElements and RowBytes are the size of a row as Read gives it.
 	RowElements, RowBytes int64
+	// View, if not nil, is the part of the dataset that the rows are made of.
+	View *View
 	// Overlap must be set if a read may begin on the last row of the one before.
 	Overlap bool
 	// Stored, if not nil, is a direct route to elements that only libhdf5 can
@@ -144,6 +146,9 @@ func (s *Reader) ChunkRows() int64 {
 	if s.Dataset.Layout != h5.Chunked {
 		return 0
 	}
+	if s.View != nil {
+		return s.View.bandRows(s.Dataset.Chunk)
+	}
 	return s.Dataset.Chunk[0]
 }
 
@@ -154,6 +159,9 @@ func (s *Reader) chunkBytes() int64 { return alloc.Bytes(s.elementSize, s.Datase
 func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if len(dst) == 0 {
 		return nil
+	}
+	if s.View != nil {
+		return s.readView(dst, rows)
 	}
 	if s.Route == Chunks {
 		return s.readChunks(dst, rows)
@@ -219,6 +227,9 @@ const (
 func (s *Reader) Stretch(rows span.Set) (stretch, rest span.Set) {
 	rowBytes := max(s.RowBytes, 1)
 	gap := min(maxGap/rowBytes, s.BlockRows()-1)
+	if s.View != nil {
+		rowBytes, gap = s.viewGaps()
+	}
 	n := 1
 	for n < len(rows) && rows[n].Lo-rows[n-1].Hi <= gap && rows[n].Hi-rows[0].Lo <= maxStretch/rowBytes {
 		n++
@@ -242,7 +253,9 @@ func (s *Reader) ReadValues(r span.Range, member []string, limit int64) (h5.Valu
 
 func (s *Reader) slab(r span.Range) (start, count []int64) {
 	start, count = make([]int64, len(s.Dataset.Shape)), slices.Clone(s.Dataset.Shape)
-	if len(count) > 0 {
+	if s.View != nil {
+		s.View.place(r, start, count)
+	} else if len(count) > 0 {
 		start[0], count[0] = r.Lo, r.Len()
 	}
 	return start, count

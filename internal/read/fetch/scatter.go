@@ -8,6 +8,10 @@ import (
 // scatter copies a task's rows out of a box with the given dimensions, which
 // starts at firstRow and otherwise at the chunk's origin.
 func (s *Reader) scatter(t *task, box []byte, firstRow int64, dims []int64) {
+	if s.View != nil {
+		s.scatterPieces(t, box, s.byteSteps(dims))
+		return
+	}
 	c := s.copierOf(t, dims)
 	dst, boxRow := t.dst, int64(len(box))/dims[0]
 	for _, r := range t.rows {

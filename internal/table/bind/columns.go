@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -18,14 +19,19 @@ import (
 )
 
 type binder struct {
-	file     *h5.File
-	env      *column.Env
-	options  fetch.Options
-	decoding decoding
-	metadata map[*h5.Dataset][]metadatum
-	datasets map[string]*h5.Dataset
+	file    *h5.File
+	env     *column.Env
+	options fetch.Options
+	// group is the path that others count from, if not the root.
+	group string
+	// tidy leaves the columns of datasets unmade until their grid is known.
+	tidy       bool
+	dimensions *convention.Dimensions
+	decoding   decoding
+	metadata   map[*h5.Dataset][]metadatum
+	datasets   map[string]*h5.Dataset
 	// shared are the readers that are read in step with the table's rows.
-	shared map[*h5.Dataset]*fetch.Reader
+	shared map[fetched]*fetch.Reader
 }
 
 // sharing says whether a dataset is read in step with the table's rows, so
@@ -48,16 +54,16 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 		}
 		switch d := found.dataset; {
 		case d == nil:
-			if table, err = convention.Of(b.file, found.group, b.env.MaxMemory); err != nil {
+			if table, err = b.tableOf(found.group); err != nil {
 				return nil, b.env.Blame(s.Path, err)
 			}
 			for _, warning := range table.Warnings {
 				b.env.Warn(b.env.File, s.Path, warning)
 			}
 			parts = table.Columns
-		case d.Type.Class == h5.Compound && found.member == nil && d.Shape != nil && len(d.Shape) <= 1:
+		case found.isRecords():
 			for _, member := range d.Type.Members {
-				parts = append(parts, spec.Column{Path: join(s.Path, member.Name), Label: member.Name})
+				parts = append(parts, spec.Column{Path: join(s.Path, member.Name), Label: member.Name, Rows: s.Rows})
 			}
 		}
 	}
@@ -83,24 +89,47 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 	return all, nil
 }
 
+func (b *binder) tableOf(group string) (convention.Table, error) {
+	if b.tidy {
+		return convention.GridOf(b.file, group, func(path string) bool { return b.isText(spec.Column{Path: path}) })
+	}
+	return convention.Of(b.file, group, b.env.MaxMemory)
+}
+
 func (b *binder) bind(s spec.Column) (*Column, error) {
+	if b.tidy && s.Kind == spec.Dataset {
+		return b.name(s)
+	}
+	made, err := b.column(s)
+	if err != nil {
+		return nil, err
+	}
+	c, err := b.name(s)
+	if err == nil {
+		c.Column = made
+	}
+	return c, err
+}
+
+// name returns a column that has all but its values.
+func (b *binder) name(s spec.Column) (_ *Column, err error) {
 	c := &Column{Spec: s}
 	described := s
 	for described.Values != nil && described.Values.Kind != spec.RowNumber {
 		described = *described.Values
 	}
-	var err error
-	if c.Column, err = b.column(s); err != nil {
-		return nil, err
-	}
 	var found target
 	if described.Kind == spec.Dataset {
-		if found, err = b.resolve(described.Path); err != nil {
+		if found, err = b.needDataset(described.Path); err != nil {
 			return nil, err
 		}
-		c.holder = found.dataset.Path
+		// Typed alone, records would give their members.
+		c.holder, c.implicit = found.dataset.Path, s.Kind == spec.Dataset && found.isRecords()
 	}
-	c.naming = namingOf(s, described.Path, found.member != nil)
+	c.naming = namingOf(s, strings.TrimSuffix(b.relative(described.Path), found.slice), found.member != nil)
+	if s.Label == "" {
+		c.naming.last += found.slice
+	}
 	return c, nil
 }
 
@@ -127,13 +156,17 @@ func (b *binder) column(s spec.Column) (column.Column, error) {
 		return column.NewRowNumber(b.env), nil
 	case spec.Filename:
 		return column.NewConstant(b.env, "", arrays.Strings(convert.Name(b.env.File))), nil
+	case spec.Group:
+		return column.NewConstant(b.env, "", arrays.Strings(convert.Name(b.group))), nil
 	case spec.Dataset:
 		found, err := b.resolve(s.Path)
 		switch {
 		case err != nil:
 			return nil, err
 		case found.dataset == nil || s.Recipe != nil:
-		case found.dataset.Shape == nil:
+		case s.Rows > 0:
+			return b.padded(s, found.dataset.Shape[0])
+		case found.dataset.Shape == nil && found.slice == "":
 			return column.NewConstant(b.env, s.Path, arrays.Nulls(1)), nil
 		case len(found.dataset.Shape) == 0 || b.applied(s).Single:
 			scalar, err := b.values(s, alone)
@@ -151,20 +184,18 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	switch s.Kind {
 	case spec.Delta:
 		return b.delta(s)
-	case spec.Dict, spec.List:
-		role := map[spec.Kind]string{spec.Dict: "dataset of codes", spec.List: "dataset of list ends"}[s.Kind]
-		index, err := b.vector(spec.Column{Path: s.Path, Element: s.Element}, role, "an integer", share && s.Kind == spec.Dict, arrow.IsInteger)
+	case spec.List:
+		return b.list(s)
+	case spec.Dict:
+		codes, err := b.vector(spec.Column{Path: s.Path, Element: s.Element}, "dataset of codes", "an integer", share, arrow.IsInteger)
 		if err != nil {
 			return nil, err
 		}
 		values, err := b.sized(*s.Values, alone)
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case s.Kind == spec.Dict:
-			return column.NewDict(index, values), nil
 		}
-		return column.NewList(index, values), nil
+		return column.NewDict(codes, values), nil
 	}
 	d, err := b.dataset(s, share)
 	if err != nil {
@@ -176,27 +207,56 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	if len(d.Reader.Dataset.Shape) == 0 {
 		return nil, b.env.Errorf(s.Path, "the values of a pair need a first dimension, but it is a scalar")
 	}
-	return b.decode(d, s)
+	decoded, err := b.decode(d, s)
+	if err != nil {
+		return nil, err
+	}
+	return b.sliceLists(decoded, s)
 }
 
-func (b *binder) dataset(s spec.Column, share sharing) (*column.Dataset, error) {
-	found, err := b.resolve(s.Path)
+func (b *binder) list(s spec.Column) (column.Sized, error) {
+	role := "dataset of list " + s.BoundsName()
+	index, err := b.index(s.Path, role, alone)
+	if err != nil {
+		return nil, err
+	}
+	items, err := b.sized(*s.Values, alone)
 	switch {
 	case err != nil:
 		return nil, err
-	case found.dataset == nil:
-		return nil, b.env.Errorf(s.Path, "it is a group, but a dataset is needed here")
-	case found.dataset.Shape == nil:
+	case s.Bounds == column.Ends:
+		return column.NewList(index, items), nil
+	case s.Bounds == column.Starts:
+		return column.NewListOfStarts(index, items, s.Options.OneBased), nil
+	}
+	again, err := b.index(s.Path, role, alone)
+	if err != nil {
+		return nil, err
+	}
+	return column.NewListOfLengths(index, again, items), nil
+}
+
+func (b *binder) needDataset(path string) (target, error) {
+	found, err := b.resolve(path)
+	if err == nil && found.dataset == nil {
+		err = b.env.Errorf(path, "it is a group, but a dataset is needed here")
+	}
+	return found, err
+}
+
+func (b *binder) dataset(s spec.Column, share sharing) (*column.Dataset, error) {
+	found, err := b.needDataset(s.Path)
+	if err != nil {
+		return nil, err
+	}
+	if found.dataset.Shape == nil {
 		return nil, b.env.Errorf(s.Path, "it has a null dataspace, but values are needed here")
 	}
-	reader := b.shared[found.dataset]
-	if reader == nil || share == alone {
-		reader = fetch.New(found.dataset, b.options)
+	reader, part, err := b.locate(s, found, share)
+	if err != nil {
+		return nil, err
 	}
-	if share == inStep {
-		b.shared[found.dataset] = reader
-	}
-	return column.NewDataset(b.env, s.Path, reader, column.Part{Member: found.member, Element: s.Element, NumpyType: s.NumpyType})
+	return column.NewDataset(b.env, s.Path, reader, part)
 }
 
 // vector binds a 1-D dataset whose type passes a test.
@@ -205,7 +265,7 @@ func (b *binder) vector(s spec.Column, role, wanted string, share sharing, suits
 	if err != nil {
 		return nil, err
 	}
-	if shape := d.Reader.Dataset.Shape; len(shape) != 1 {
+	if shape := d.Shape(); len(shape) != 1 {
 		return nil, b.env.Errorf(s.Path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
 	}
 	if !suits(d.Type().ID()) {
@@ -225,12 +285,13 @@ func (b *binder) index(path, role string, share sharing) (*column.Dataset, error
 	return b.vector(spec.Column{Path: path}, role, "an integer", share, arrow.IsInteger)
 }
 
-func (b *binder) mask(path string) (*column.Dataset, error) {
-	d, err := b.vector(spec.Column{Path: path}, "mask", "a boolean or integer", inStep, func(t arrow.Type) bool { return t == arrow.BOOL || arrow.IsInteger(t) })
+func (b *binder) mask(s spec.Column, share sharing) (*column.Dataset, error) {
+	d, err := b.vector(s, "mask", "a boolean or integer", share, func(t arrow.Type) bool { return t == arrow.BOOL || arrow.IsInteger(t) })
 	if err != nil || d.Type().ID() == arrow.BOOL {
 		return d, err
 	}
-	return b.dataset(spec.Column{Path: path, NumpyType: "bool"}, inStep)
+	s.NumpyType = "bool"
+	return b.dataset(s, share)
 }
 
 func isNumber(t arrow.Type) bool { return arrow.IsInteger(t) || arrow.IsFloating(t) }
@@ -240,7 +301,7 @@ func (b *binder) delta(s spec.Column) (column.Sized, error) {
 	if err != nil {
 		return nil, err
 	}
-	shape := initial.Reader.Dataset.Shape
+	shape := initial.Shape()
 	if slices.ContainsFunc(shape, func(n int64) bool { return n != 1 }) {
 		return nil, b.env.Errorf(s.Path, "the initial value must be one element, but it is %s", describeShape(shape))
 	}

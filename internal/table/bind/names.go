@@ -26,7 +26,7 @@ type naming struct {
 
 // GivenName returns the name that a column has in any file, or "" if it is derived.
 func GivenName(s spec.Column) string {
-	return cmp.Or(s.Name, map[spec.Kind]string{spec.RowNumber: "row_number", spec.Filename: "filename"}[s.Kind])
+	return cmp.Or(s.Name, map[spec.Kind]string{spec.RowNumber: "row_number", spec.Filename: "filename", spec.Group: "group"}[s.Kind])
 }
 
 func namingOf(s spec.Column, path string, isMember bool) naming {

@@ -13,6 +13,7 @@ import (
 	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/convert"
+	"github.com/h5read/h5read/internal/table/spec"
 )
 
 // target is a dataset or a member of one, or with no dataset, a group.
@@ -21,12 +22,56 @@ type target struct {
 	member  []string
 	// group is a group's path as the file spells it.
 	group string
+	// slice is the part of each row that is wanted, such as "[:,3]", if not all.
+	slice string
+}
+
+// element returns the type of the dataset, or of the member.
+func (t target) element() *h5.Type {
+	element := t.dataset.Type
+	for _, name := range t.member {
+		member, _ := column.FindMember(element, name)
+		element = member.Type
+	}
+	return element
+}
+
+// isRecords reports whether the target stands for a column a member.
+func (t target) isRecords() bool {
+	d := t.dataset
+	return d.Type.Class == h5.Compound && t.member == nil && t.slice == "" && d.Shape != nil && len(d.Shape) <= 1
 }
 
 func join(group, name string) string { return strings.TrimSuffix(group, "/") + "/" + name }
 
 // resolve opens a dataset once, however many columns use it.
 func (b *binder) resolve(path string) (target, error) {
+	found, err := b.lookUp(path)
+	if missing, ok := errors.AsType[absent](err); ok {
+		err = NotFound(b.file, string(missing))
+	}
+	return found, err
+}
+
+// absent is a path that leads nowhere, before any search for the nearest that do.
+type absent string
+
+func (a absent) Error() string { return string(a) + ": " + h5.ErrNotFound.Error() }
+func (absent) Unwrap() error   { return h5.ErrNotFound }
+
+// lookUp takes the end of a path for a slice, unless something has that very name.
+func (b *binder) lookUp(path string) (target, error) {
+	found, err := b.lookUpName(path)
+	if whole, slice, sliced := spec.CutSlice(path); sliced && errors.Is(err, h5.ErrNotFound) {
+		if found, err = b.lookUpName(whole); err == nil && found.dataset == nil {
+			err = b.env.Errorf(path, "%s is a group, but only a dataset can be sliced", whole)
+		}
+		found.slice = slice
+	}
+	return found, err
+}
+
+func (b *binder) lookUpName(path string) (target, error) {
 	// Only the end of a path can be members, whose names may hold slashes.
 	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '/') {
 		if d := b.datasets[libhdf5.AbsolutePath(path[:end])]; d != nil {
@@ -63,11 +108,11 @@ func (b *binder) resolve(path string) (target, error) {
 // how names which are not UTF-8 are shown.
 func (b *binder) resolveLegacy(path string) (target, error) {
 	if stored, err := charmap.Windows1252.NewEncoder().String(path); err == nil && stored != path && convert.Name(stored) == path {
-		if found, err := b.resolve(stored); !errors.Is(err, h5.ErrNotFound) {
+		if found, err := b.lookUpName(stored); !errors.Is(err, h5.ErrNotFound) {
 			return found, err
 		}
 	}
-	return target{}, NotFound(b.file, path)
+	return target{}, absent(path)
 }
 
 // afterDataset returns what follows a dataset's path, which is path[:end]. The

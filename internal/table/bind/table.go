@@ -15,6 +15,7 @@ import (
 	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/meaning"
 	"github.com/h5read/h5read/internal/table/spec"
 )
@@ -28,6 +29,10 @@ type Request struct {
 	Missing map[string]string
 	// Decode applies what attributes say of values. KeepStored says that not to is meant.
 	Decode, KeepStored bool
+	// Tidy gives a row for each cell of a grid, and Flatten a column for each leaf of a type.
+	Tidy, Flatten bool
+	// Each is the glob of the groups that are read one after another, if any.
+	Each string
 }
 
 // Column is a column of a table.
@@ -42,29 +47,45 @@ type Column struct {
 	// holder is the dataset whose attributes describe the values.
 	holder string
 	naming naming
+	// implicit is set if Spec, typed alone, would give something else.
+	implicit bool
+	// whole is the name of the column that this is a leaf of, if any.
+	whole string
 }
 
 // Table is the columns of one file. It has read none of their values.
 type Table struct {
 	Columns []*Column
 	// Deleted is nil if no rows are masked.
-	Deleted *column.Dataset
+	Deleted column.Sized
 
-	binder *binder
-	masks  []*column.Dataset
+	binder  *binder
+	request Request
+	// unflattened are the columns that give the row count.
+	unflattened []*Column
+	// grid is nil unless the rows are its cells.
+	grid   *grid
+	masks  []mask
 	places map[string]int
 	// rows is the row count, or negative until that is known.
 	rows int64
 }
 
-// Bind resolves a request. The table needs the file until it is released.
+type mask struct {
+	column.Sized
+	path string
+}
+
+// Bind resolves a request, whose paths count from env.Group if that is set.
+// The table needs the file until it is released.
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
-	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[*h5.Dataset]*fetch.Reader{}}
+	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[fetched]*fetch.Reader{}}
 	b.decoding = decoding{r.Decode, map[meant]*meaning.Meaning{}}
 	b.metadata = map[*h5.Dataset][]metadatum{}
-	t := &Table{binder: b, places: map[string]int{}, rows: -1}
+	b.group, b.tidy, b.dimensions = env.Group, r.Tidy, convention.NewDimensions(f)
+	t := &Table{binder: b, request: r, rows: -1}
 	for _, s := range r.Columns {
-		columns, err := b.spread(s)
+		columns, err := b.spread(withPaths(s, b.rooted))
 		if err != nil {
 			return nil, err
 		}
@@ -73,16 +94,27 @@ func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, erro
 	if len(t.Columns) == 0 {
 		return nil, env.Errorf("", "there are no columns to read")
 	}
-	if err := assignNames(t.Columns); err != nil {
+	if r.Tidy {
+		if err := t.tidy(); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.name(); err != nil {
 		return nil, err
 	}
-	for i, c := range t.Columns {
-		t.places[c.Name] = i
-	}
-	if err := t.applyMasks(r); err != nil {
+	if err := t.maskAndFlatten(); err != nil {
 		return nil, err
 	}
 	return t, t.checkCountable()
+}
+
+func (t *Table) name() error {
+	err := assignNames(t.Columns)
+	t.places = make(map[string]int, len(t.Columns))
+	for i, c := range t.Columns {
+		t.places[c.Name] = i
+	}
+	return err
 }
 
 // Names returns the columns' names.
@@ -116,40 +148,61 @@ func abridge(items []string) string {
 	return strings.Join(items, ", ")
 }
 
-func (t *Table) applyMasks(r Request) (err error) {
-	mask := func(path string) (*column.Dataset, error) {
-		m, err := t.binder.mask(path)
-		t.masks = append(t.masks, m)
-		return m, err
-	}
-	hide := func(c *Column, path string) error {
-		m, err := mask(path)
-		c.Column = column.NewMasked(c.Column, m)
-		return err
-	}
+// maskAndFlatten lets a mask name a whole column, or a leaf of one.
+func (t *Table) maskAndFlatten() (err error) {
+	r, b := t.request, t.binder
 	for _, c := range t.Columns {
 		if c.Spec.Mask != "" {
-			if err := hide(c, c.Spec.Mask); err != nil {
+			if err := t.hide(c, c.Spec.Mask); err != nil {
 				return err
 			}
 		}
 	}
+	var ofLeaves []string
 	for _, name := range slices.Sorted(maps.Keys(r.Missing)) {
+		if i, found := t.places[name]; !found {
+			ofLeaves = append(ofLeaves, name)
+		} else if err := t.hide(t.Columns[i], b.rooted(r.Missing[name])); err != nil {
+			return err
+		}
+	}
+	if t.unflattened = t.Columns; r.Flatten {
+		if err := t.flatten(); err != nil {
+			return err
+		}
+	}
+	for _, name := range ofLeaves {
 		i, err := t.Find(name)
 		if err == nil {
-			err = hide(t.Columns[i], r.Missing[name])
+			err = t.hide(t.Columns[i], b.rooted(r.Missing[name]))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	if r.Deleted != "" {
-		t.Deleted, err = mask(r.Deleted)
+		t.Deleted, err = t.mask(b.rooted(r.Deleted))
 	}
 	return err
 }
 
-func (t *Table) has(test func(*Column) bool) bool { return slices.ContainsFunc(t.Columns, test) }
+func (t *Table) mask(path string) (m column.Sized, err error) {
+	if t.grid != nil && len(t.grid.axes) > 0 {
+		m, err = t.gridMask(path)
+	} else {
+		m, err = t.binder.mask(spec.Column{Path: path}, inStep)
+	}
+	t.masks = append(t.masks, mask{m, path})
+	return m, err
+}
+
+func (t *Table) hide(c *Column, path string) error {
+	m, err := t.mask(path)
+	c.Column = column.NewMasked(t.binder.env, c.Column, m)
+	return err
+}
+
+func (t *Table) has(test func(*Column) bool) bool { return slices.ContainsFunc(t.unflattened, test) }
 
 func (t *Table) checkCountable() error {
 	switch {
@@ -174,13 +227,13 @@ func (t *Table) Rows(ctx context.Context) (int64, error) {
 	}
 	var names []string
 	var lengths []int64
-	for _, c := range t.Columns {
+	for _, c := range t.unflattened {
 		if sized, ok := column.Unwrap(c.Column).(column.Sized); ok {
 			names, lengths = append(names, c.Name), append(lengths, sized.Len())
 		}
 	}
 	fromRuns := len(lengths) == 0
-	for _, c := range t.Columns {
+	for _, c := range t.unflattened {
 		if fromRuns && (c.Spec.Kind == spec.RLE || c.Spec.Kind == spec.REE) {
 			extent, err := column.Unwrap(c.Column).(*column.Runs).Extent(ctx)
 			if err != nil {
@@ -199,10 +252,10 @@ func (t *Table) Rows(ctx context.Context) (int64, error) {
 	}
 	for _, mask := range t.masks {
 		if mask.Len() < rows {
-			return 0, env.Errorf(mask.Path, "the mask has %d rows, but the table has %d", mask.Len(), rows)
+			return 0, env.Errorf(mask.path, "the mask has %d rows, but the table has %d", mask.Len(), rows)
 		}
 		if mask.Len() > rows {
-			env.Warn(env.File, mask.Path, fmt.Sprintf("the mask has %d rows, but the table only %d", mask.Len(), rows))
+			env.Warn(env.File, mask.path, fmt.Sprintf("the mask has %d rows, but the table only %d", mask.Len(), rows))
 		}
 	}
 	t.rows = rows
@@ -216,5 +269,11 @@ func (t *Table) Release() {
 	}
 	if t.Deleted != nil {
 		t.Deleted.Release()
+	}
+	// The file of one group stays open for the next.
+	if t.binder.group != "" {
+		for _, d := range t.binder.datasets {
+			_ = d.Close() // nothing was written, so nothing can be lost
+		}
 	}
 }

@@ -4,6 +4,8 @@
 package convention
 
 import (
+	"slices"
+
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/table/spec"
 )
@@ -41,12 +43,17 @@ var conventions = []rule{
 	{recogniseSparse, sparseColumns},
 }
 
+// unmarked are told only by all of a group's members, which is too slow for a listing.
+var unmarked = []rule{
+	{recogniseNetCDF, netCDFColumns},
+}
+
 // Of returns the table of a group. Its errors are of type [*h5.Error].
 // maxMemory bounds each thing that has to be read whole to know the table.
 func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
 	g := newGroup(f, path)
 	g.maxMemory = maxMemory
-	name, build := g.convention()
+	name, build := g.convention(slices.Concat(conventions, unmarked))
 	columns, err := build(g)
 	if err == nil {
 		err = g.warnOfSubgroups(columns)
@@ -60,12 +67,12 @@ func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
 // Recognise returns the short name of a group's convention, or "" for a plain
 // group. It reads no dataset's values, so [Of] may yet refuse the group.
 func Recognise(f *h5.File, path string) string {
-	name, _ := newGroup(f, path).convention()
+	name, _ := newGroup(f, path).convention(conventions)
 	return name
 }
 
-func (g *group) convention() (name string, columns func(*group) ([]spec.Column, error)) {
-	for _, c := range conventions {
+func (g *group) convention(rules []rule) (name string, columns func(*group) ([]spec.Column, error)) {
+	for _, c := range rules {
 		if name := c.recognise(g); name != "" {
 			return name, c.columns
 		}

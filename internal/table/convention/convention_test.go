@@ -158,8 +158,8 @@ func TestSpecs(t *testing.T) {
 		}},
 		"anndata:v0.7":       {"AnnData dataframe", []string{"_index=v0.7/_index", "--dict kind=v0.7/kind,v0.7/__categories/kind"}},
 		"anndata:obs/count":  {"AnnData nullable-integer", []string{"count=obs/count/values --missing count=obs/count/mask"}},
-		"sparse:csr":         {"CSR matrix", []string{"--rse row=csr/indptr,(--row-number),lenient", "column=csr/indices", "value=csr/data"}},
-		"sparse:10x":         {"CSC matrix", []string{"row=10x/indices", "--rse column=10x/indptr,(--row-number),lenient", "value=10x/data"}},
+		"sparse:csr":         {"CSR matrix", []string{"row", "column=csr/indices", "value=csr/data"}},
+		"sparse:10x":         {"CSC matrix", []string{"row=10x/indices", "column", "value=10x/data"}},
 		"nwb:no_columns":     {"NWB DynamicTable", []string{"id=no_columns/id"}},
 		"pandas:fixed/clash": {"pandas frame", []string{"_index=fixed/clash/axis1", "index=fixed/clash/block0_values[:,0]"}},
 		"logs:sns":           {"NXlog", []string{"time=sns/time", "value=sns/value"}},
@@ -172,7 +172,7 @@ func TestSpecs(t *testing.T) {
 			require.NoError(t, err)
 			var specs []string
 			for _, column := range table.Columns {
-				specs = append(specs, column.String())
+				specs = append(specs, map[bool]string{true: column.String(), false: column.Label}[column.HasSyntax()])
 			}
 			assert.Equal(t, want.specs, specs)
 			assert.Equal(t, want.convention, table.Convention)

@@ -22,6 +22,8 @@ type group struct {
 	attributes []string
 	warnings   []string
 	maxMemory  int64
+	// found are the variables, once they have been looked for.
+	found *variables
 	// accounted are the members that need no warning.
 	accounted   map[string]bool
 	undescribed bool

@@ -2,6 +2,7 @@ package inventory
 
 import (
 	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/table/convention"
 	"github.com/h5read/h5read/internal/table/meaning"
 )
 
@@ -9,6 +10,9 @@ import (
 func hintsOn(f *h5.File, d *h5.Dataset) (hints []string) {
 	if m := meaning.Of(f, d, nil); m.Err == nil && len(m.Causes) > 0 {
 		hints = append(hints, "wants --decode")
+	}
+	if len(d.Shape) > 1 && convention.HasScales(d) {
+		hints = append(hints, "grid: --tidy")
 	}
 	return hints
 }

@@ -3,7 +3,6 @@ package inventory
 import (
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/table/convention"
@@ -123,19 +122,7 @@ func (t *twig) pairHints() (hints []string) {
 	prefix := strings.TrimPrefix(t.Path+"/", "/")
 	for _, pair := range convention.Pairs(names) {
 		column := spec.Pair(pair.Kind, prefix+pair.Index, prefix+pair.Values, rse.Options{})
-		flag, operands, _ := strings.Cut(column.String(), " ")
-		hints = append(hints, "run pair: "+flag+" "+shellWord(operands))
+		hints = append(hints, "run pair: "+spec.ShellLine(column.Arguments()...))
 	}
 	return hints
-}
-
-func needsQuoting(r rune) bool {
-	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_./,:+@%-", r)
-}
-
-func shellWord(text string) string {
-	if text != "" && !strings.ContainsFunc(text, needsQuoting) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

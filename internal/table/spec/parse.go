@@ -3,7 +3,6 @@ package spec
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/h5read/h5read/rse"
@@ -14,18 +13,9 @@ var operandNames = [...]string{
 	Delta: "INITIAL,DELTAS", Dict: "CODES,VALUES", List: "ENDS,VALUES",
 }
 
-type option struct {
-	name string
-	set  *bool
-}
-
-func options(o *rse.Options) []option {
-	return []option{{"lenient", &o.Lenient}, {"base=1", &o.OneBased}, {"exclusive", &o.Exclusive}}
-}
-
 // Parse reads [NAME=]PATH, or for a pair [NAME=]FIRST,SECOND[,OPTION...].
 func Parse(kind Kind, text string) (Column, error) {
-	column, err := parse(kind, text)
+	c, err := parse(kind, text)
 	if err != nil {
 		flag := "column"
 		if kind != Dataset {
@@ -33,14 +23,24 @@ func Parse(kind Kind, text string) (Column, error) {
 		}
 		return Column{}, fmt.Errorf("%s %q: %w", flag, text, err)
 	}
-	return column, nil
+	return c, nil
+}
+
+// guarded reports whether a first backslash keeps text from being taken for a flag or an absolute path.
+func guarded(text string) bool {
+	rest := strings.TrimLeft(text, `\`)
+	return rest != text && strings.IndexAny(rest, "-/") == 0
 }
 
 func parse(kind Kind, text string) (Column, error) {
 	malformed := errors.New("expected [NAME=]" + operandNames[kind])
+	absolute := strings.HasPrefix(text, "/")
+	if guarded(text) {
+		text = text[1:]
+	}
 	var name string
 	// In a pair, an = after a comma belongs to an option or a path.
-	if before, after, found := cut(text, '='); found && !strings.HasPrefix(text, "/") {
+	if before, after, found := cut(text, '='); found && !absolute {
 		if _, _, late := cut(before, ','); kind == Dataset || !late {
 			if name, text = unescape(before), after; name == "" {
 				return Column{}, malformed
@@ -53,45 +53,40 @@ func parse(kind Kind, text string) (Column, error) {
 		}
 		return Column{Name: name, Path: unescape(text)}, nil
 	}
-	parts := Split(text)
+	parts := split(text)
 	if len(parts) < 2 || parts[0] == "" || parts[1] == "" {
 		return Column{}, malformed
 	}
-	column := Pair(kind, parts[0], parts[1], rse.Options{})
-	column.Name = name
-	form, isRun := kind.Form()
-	if !isRun {
-		if len(parts) > 2 {
-			return Column{}, fmt.Errorf(`%w; write \, for a comma in a path`, malformed)
-		}
-		return column, nil
+	c := Pair(kind, parts[0], parts[1], rse.Options{})
+	c.Name = name
+	if len(parts) > 2 && (kind == Delta || kind == Dict) {
+		return Column{}, fmt.Errorf("%w; %s", malformed, commaHint)
 	}
-	known := options(&column.Options)
 	for _, word := range parts[2:] {
-		if i := slices.IndexFunc(known, func(o option) bool { return o.name == word }); i >= 0 {
-			*known[i].set = true
-		} else if word != "base=0" {
-			return Column{}, fmt.Errorf(`unknown option %q: the options are lenient, base=1 and exclusive; write \, for a comma in a path`, word)
+		if err := c.setOption(word); err != nil {
+			return Column{}, err
 		}
 	}
-	return column, rse.Check(form, 0, 0, column.Options)
+	return c, c.Check()
 }
 
-// Split cuts text at its commas, and makes \, and \= literal.
-func Split(text string) []string {
+const commaHint = `write \, for a comma in a path`
+
+// split cuts text at its commas, apart from those in a slice, and makes \, and \= literal.
+func split(text string) []string {
 	var parts []string
 	for more := true; more; {
-		var part string
-		part, text, more = cut(text, ',')
-		parts = append(parts, unescape(part))
+		part, rest, found := cut(text, ',')
+		if open := strings.LastIndexByte(part, '['); open >= 0 {
+			brackets, after, closed := strings.Cut(text[open:], "]")
+			if closed && isSlice(brackets+"]") && (after == "" || after[0] == ',') {
+				part, found = text[:len(text)-len(after)], after != ""
+				rest = strings.TrimPrefix(after, ",")
+			}
+		}
+		parts, text, more = append(parts, unescape(part)), rest, found
 	}
 	return parts
-}
-
-// Assignment reads NAME=PATH, where both are required.
-func Assignment(text string) (name, path string, ok bool) {
-	name, path, _ = cut(text, '=')
-	return unescape(name), unescape(path), name != "" && path != ""
 }
 
 // cut is strings.Cut for the first separator that no backslash precedes.

@@ -3,9 +3,6 @@
 package spec
 
 import (
-	"fmt"
-	"strings"
-
 	"github.com/h5read/h5read/internal/read/column"
 	"github.com/h5read/h5read/rse"
 )
@@ -21,12 +18,13 @@ const (
 	REE                   // Path is run ends
 	Delta                 // Path is the initial value, Values the deltas
 	Dict                  // Path is codes
-	List                  // Path is exclusive ends
+	List                  // Path is exclusive ends, or what Bounds says
 	RowNumber             // as the Values of a run pair: 0, 1, 2... a run
 	Filename
+	Group // the path of the group that is being read
 )
 
-var flags = [...]string{"", "rse", "rle", "ree", "delta", "dict", "list", "row-number", "filename"}
+var flags = [...]string{"", "rse", "rle", "ree", "delta", "dict", "list", "row-number", "filename", "group"}
 
 // Flag returns the name of the command's flag for the kind.
 func (k Kind) Flag() string { return flags[k] }
@@ -45,6 +43,8 @@ type Column struct {
 	// Values is the second half of a pair. It may be a pair itself.
 	Values  *Column
 	Options rse.Options
+	// Bounds is what the index of a List holds.
+	Bounds column.Bounds
 
 	// The rest is for conventions, and has no syntax on the command line.
 
@@ -57,6 +57,10 @@ type Column struct {
 	// NumpyType reads a dataset's bytes as "bool", or as a time such as
 	// "M8[ns]" or "m8[us]".
 	NumpyType string
+	// Cells, if not nil, is a box in the dataset's first dimensions, each of whose cells is a row.
+	Cells []Pick
+	// Rows, unless 0, is a length that nulls make up.
+	Rows int64
 	// Recipe, if not nil, makes the column out of the dataset.
 	Recipe *Recipe
 }
@@ -70,53 +74,4 @@ type Recipe struct {
 // Pair returns a column made of two datasets.
 func Pair(kind Kind, first, second string, o rse.Options) Column {
 	return Column{Kind: kind, Path: first, Values: &Column{Path: second}, Options: o}
-}
-
-// String writes the column as a command line would give it.
-func (c Column) String() string {
-	name := c.Name
-	if name == "" {
-		name = c.Label
-	}
-	text := c.operands()
-	switch {
-	case name != "" && text == "":
-		return "--" + c.Kind.Flag() + "=" + name
-	case text == "" && c.Kind != Dataset:
-		return "--" + c.Kind.Flag()
-	case name != "":
-		text = escaper.Replace(name) + "=" + text
-	}
-	if c.Kind != Dataset {
-		text = "--" + c.Kind.Flag() + " " + text
-	}
-	if c.Mask != "" {
-		text += " --missing " + escaper.Replace(name) + "=" + escaper.Replace(c.Mask)
-	}
-	return text
-}
-
-var escaper = strings.NewReplacer(",", `\,`, "=", `\=`)
-
-func (c Column) operands() string {
-	text := escaper.Replace(c.Path)
-	if c.Element != nil {
-		text += fmt.Sprintf("[:,%d]", *c.Element)
-	}
-	if c.NumpyType != "" {
-		text += " as " + c.NumpyType
-	}
-	switch {
-	case c.Values == nil:
-	case c.Values.Kind == Dataset:
-		text += "," + c.Values.operands()
-	default:
-		text += ",(" + c.Values.String() + ")"
-	}
-	for _, option := range options(&c.Options) {
-		if *option.set {
-			text += "," + option.name
-		}
-	}
-	return text
 }

@@ -1,0 +1,155 @@
+package fetch
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/filter/span"
+)
+
+// View is a box in a dataset, taken as rows: a slice of each of the dataset's
+// own rows, or its cells, or both.
+type View struct {
+	Start, Count []int64
+	// Lead is how many dimensions the rows run along, in row-major order. It is at least 1.
+	Lead int
+	// Revisit must be set if a read may go back to any row that is not forgotten.
+	Revisit bool
+
+	// steps are the rows under one index of each leading dimension.
+	steps []int64
+	// wanted, if not nil, are the indices along those that will be read.
+	wanted []span.Set
+}
+
+// NewView is [New] for a view, whose cells must be few enough to count.
+func NewView(d *h5.Dataset, o Options, v View) *Reader {
+	v.steps = span.Steps(v.Count[:v.Lead])
+	whole := New(d, o)
+	if whole.virtual != nil {
+		whole.virtual, whole.Route = nil, Hyperslab
+	}
+	for _, s := range []*Reader{whole, whole.Stored, whole.Witness} {
+		if s != nil {
+			s.View, s.Rows, s.RowElements = &v, alloc.Product(v.Count[:v.Lead]...), alloc.Product(v.Count[v.Lead:]...)
+			s.RowBytes = alloc.Product(s.elementSize, s.RowElements)
+		}
+	}
+	return whole
+}
+
+// Expect says that only cells with these indices along the leading dimensions
+// will be read, so that no chunk is kept for the sake of others.
+func (v *View) Expect(indices []span.Set) { v.wanted = indices }
+
+// firstBox returns the longest start of some rows that is a box.
+func (v *View) firstBox(r span.Range) span.Range {
+	axis := 0
+	for r.Len() < v.steps[axis] || r.Lo%v.steps[axis] != 0 {
+		axis++
+	}
+	step := v.steps[axis]
+	return span.Range{Lo: r.Lo, Hi: r.Lo + min(r.Len()/step, v.Count[axis]-r.Lo/step%v.Count[axis])*step}
+}
+
+// boxes cuts rows into as few ranges as are each a box.
+func (v *View) boxes(r span.Range) iter.Seq[span.Range] {
+	return func(yield func(span.Range) bool) {
+		for r.Lo < r.Hi {
+			box := v.firstBox(r)
+			if r.Lo = box.Hi; !yield(box) {
+				return
+			}
+		}
+	}
+}
+
+// place sets start and count to the box that some rows make up.
+func (v *View) place(r span.Range, start, count []int64) {
+	copy(start, v.Start)
+	copy(count, v.Count)
+	rows := r.Len()
+	for axis, step := range v.steps {
+		start[axis], r.Lo = start[axis]+r.Lo/step, r.Lo%step
+		count[axis] = min(max(rows/step, 1), v.Count[axis])
+	}
+}
+
+// Slab is [Reader.Stretch] for [Reader.ReadValues], whose rows must make up a box.
+func (s *Reader) Slab(rows span.Set) (stretch, rest span.Set) {
+	stretch, rest = s.Stretch(rows)
+	if v := s.View; v != nil && v.firstBox(stretch.Bounds()) != stretch.Bounds() {
+		stretch = span.Set{v.firstBox(rows[0])}
+		rest = rows.Subtract(stretch)
+	}
+	return stretch, rest
+}
+
+// bandRows returns the fewest rows that make up whole chunks.
+func (v *View) bandRows(chunk []int64) int64 {
+	repeated := false
+	for axis, step := range v.steps {
+		switch n := max(v.Count[axis], 1); {
+		case chunk[axis] == 1 || n == 1:
+			repeated = repeated || n > 1
+		case repeated && n%chunk[axis] != 0:
+			return n * step
+		default:
+			return min(chunk[axis], n) * step
+		}
+	}
+	return 1
+}
+
+// viewGaps returns what a row costs to pass over, and the most rows that hold no whole chunk.
+func (s *Reader) viewGaps() (rowBytes, gap int64) {
+	rowBytes = max(alloc.Bytes(s.elementSize, s.Dataset.Shape[s.View.Lead:]), 1)
+	if gap = maxGap / rowBytes; s.Dataset.Layout == h5.Chunked {
+		gap = min(gap, s.Dataset.Chunk[s.View.Lead-1]-1)
+	}
+	return rowBytes, gap
+}
+
+func (s *Reader) readView(dst []byte, rows span.Set) error {
+	if s.Route == Chunks {
+		return s.readViewChunks(dst, rows)
+	}
+	s.blocks.touch(rows, s.BlockRows())
+	d, v := s.Dataset, s.View
+	if s.Route == Pread && slices.Equal(v.Count, d.Shape) {
+		return s.readStored(dst, rows, d.Storage().Data.Offset, 0)
+	}
+	storedSteps := s.byteSteps(d.Shape)
+	return s.readStretches(dst, rows, func(dst []byte, r span.Range) (err error) {
+		for box := range v.boxes(r) {
+			start, count := s.slab(box)
+			if size := box.Len() * s.RowBytes; s.Route == Pread {
+				err = s.readBox(dst[:size], d.Storage().Data.Offset+dot(start, storedSteps), strides{count, s.byteSteps(count), storedSteps})
+			} else {
+				err = d.Read(dst[:size], start, count)
+			}
+			if dst = dst[box.Len()*s.RowBytes:]; err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// byteSteps returns the bytes between neighbours along each dimension of a packed box.
+func (s *Reader) byteSteps(dims []int64) []int64 {
+	steps := span.Steps(dims)
+	for i := range steps {
+		steps[i] *= s.elementSize
+	}
+	return steps
+}
+
+func dot(indices, steps []int64) (sum int64) {
+	for i, index := range indices {
+		sum += index * steps[i]
+	}
+	return sum
+}

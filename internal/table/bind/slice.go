@@ -1,0 +1,137 @@
+package bind
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/read/column"
+	"github.com/h5read/h5read/internal/read/fetch"
+	"github.com/h5read/h5read/internal/table/spec"
+)
+
+// cellShape returns a dataset's shape, less the dimension that decoding joins into text.
+func (b *binder) cellShape(s spec.Column, d *h5.Dataset) []int64 {
+	if len(d.Shape) > 0 && b.isText(s) {
+		return d.Shape[:len(d.Shape)-1]
+	}
+	return d.Shape
+}
+
+// picks returns what a spec's slice takes of its dataset's dimensions, and of those of its array type.
+func (b *binder) picks(s spec.Column, found target) (outer, inner []spec.Pick, err error) {
+	shape := b.cellShape(s, found.dataset)
+	rank := len(shape)
+	if found.slice == "" {
+		return spec.Whole(shape), nil, nil
+	}
+	for t := found.element(); t.Class == h5.Array && rank > 0; t = t.Base {
+		for _, n := range t.Dims {
+			shape = append(slices.Clip(shape), int64(n))
+		}
+	}
+	all, err := spec.Picks(found.slice, shape)
+	if err != nil {
+		return nil, nil, b.env.Blame(s.Path, err)
+	}
+	if slices.Equal(all[rank:], spec.Whole(shape[rank:])) {
+		return all[:rank], nil, nil
+	}
+	return all[:rank], all[rank:], nil
+}
+
+// narrowRowBytes is a row that costs no more to fetch whole than in part.
+const narrowRowBytes = 4 << 10
+
+// locate returns the reader of what a spec takes of its dataset, and the part of that reader's rows.
+func (b *binder) locate(s spec.Column, found target, share sharing) (*fetch.Reader, column.Part, error) {
+	d, part := found.dataset, column.Part{Member: found.member, Element: s.Element, NumpyType: s.NumpyType}
+	if s.Cells == nil && (found.slice == "" || b.applied(s).Transposed) {
+		return b.reader(d, nil, share), part, nil
+	}
+	outer, inner, err := b.picks(s, found)
+	if err != nil {
+		return nil, part, err
+	}
+	// Many columns are often taken from narrow rows, which one fetch then serves.
+	if all := slices.Concat(outer, inner); s.Cells == nil && len(all) == 2 && all[1].Single && !b.isText(s) && hasNarrowRows(d, inner) {
+		part.Element = new(int(all[1].Start))
+		return b.reader(d, nil, share), part, nil
+	}
+	view := fetch.View{Start: make([]int64, len(d.Shape)), Count: slices.Clone(d.Shape), Lead: 1}
+	if s.Cells != nil {
+		outer, view.Lead, view.Revisit = s.Cells, len(s.Cells), share == alone
+	}
+	for axis, n := range d.Shape {
+		pick := spec.Pick{Count: n}
+		if axis < len(outer) {
+			pick = outer[axis]
+		}
+		if view.Start[axis], view.Count[axis] = pick.Start, pick.Count; axis >= view.Lead && !pick.Single {
+			part.Dims = append(part.Dims, pick.Count)
+		}
+	}
+	if view.Lead == 1 && !view.Revisit && slices.Equal(view.Count, d.Shape) && len(part.Dims) == len(d.Shape)-1 {
+		return b.reader(d, nil, share), part, nil
+	}
+	return b.reader(d, &view, share), part, nil
+}
+
+func hasNarrowRows(d *h5.Dataset, inner []spec.Pick) bool {
+	return !d.Type.Variable() && (inner != nil ||
+		alloc.Bytes(int64(d.Type.Size), d.Shape[1:]) <= narrowRowBytes && (d.Layout == h5.Contiguous || d.Layout == h5.Chunked && d.Chunk[1] >= d.Shape[1]))
+}
+
+// fetched is what one reader fetches.
+type fetched struct {
+	dataset *h5.Dataset
+	view    string
+}
+
+func (b *binder) reader(d *h5.Dataset, view *fetch.View, share sharing) *fetch.Reader {
+	key := fetched{dataset: d}
+	if view != nil {
+		key.view = fmt.Sprint(view.Start, view.Count, view.Lead)
+	}
+	reader := b.shared[key]
+	switch {
+	case reader != nil && share == inStep:
+		return reader
+	case view == nil:
+		reader = fetch.New(d, b.options)
+	default:
+		reader = fetch.NewView(d, b.options, *view)
+	}
+	if share == inStep {
+		b.shared[key] = reader
+	}
+	return reader
+}
+
+// sliceLists applies what of a slice no reader can: the picks from an array
+// type, and those from a matrix that decoding has turned over.
+func (b *binder) sliceLists(c column.Sized, s spec.Column) (column.Sized, error) {
+	found, err := b.resolve(s.Path)
+	if err != nil || found.slice == "" {
+		return c, err
+	}
+	var dims []int64
+	for list, ok := c.Type().(*arrow.FixedSizeListType); ok; list, ok = list.Elem().(*arrow.FixedSizeListType) {
+		dims = append(dims, int64(list.Len()))
+	}
+	var picks []spec.Pick
+	if s.Cells == nil && b.applied(s).Transposed {
+		if picks, err = spec.Picks(found.slice, append([]int64{c.Len()}, dims...)); err != nil {
+			return nil, b.env.Blame(s.Path, err)
+		}
+		picks = picks[1:]
+	} else if _, inner, _ := b.picks(s, found); len(inner) <= len(dims) && inner != nil { // else the one pick is made already
+		picks = append(spec.Whole(dims[:len(dims)-len(inner)]), inner...)
+	} else {
+		return c, nil
+	}
+	return column.NewSliced(b.env, s.Path, c, picks)
+}

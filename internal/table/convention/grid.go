@@ -1,0 +1,63 @@
+package convention
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/h5read/h5read/h5"
+	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/table/spec"
+)
+
+// GridOf is [Of] for a table of cells: it gives the datasets that lie on the
+// group's largest grid, or along some of its dimensions. isText tells those
+// whose last dimension is only the letters of a text.
+func GridOf(f *h5.File, path string, isText func(path string) bool) (Table, error) {
+	g := newGroup(f, path)
+	columns, err := gridColumns(g, isText)
+	if err == nil {
+		err = g.warnOfSubgroups(columns)
+	}
+	return Table{Columns: columns, Warnings: g.warnings}, err
+}
+
+func gridColumns(g *group, isText func(path string) bool) ([]spec.Column, error) {
+	found, err := g.variables()
+	if err != nil {
+		return nil, err
+	}
+	if len(found.all) == 0 {
+		return nil, g.errorf("the group has no dataset with dimensions to make a grid of: %s", found.summary())
+	}
+	for i, v := range found.all {
+		if rank := len(v.shape) - 1; isText(v.path) {
+			found.all[i].shape, found.all[i].dims = v.shape[:rank], v.dims[:rank]
+		}
+	}
+	largest := slices.MaxFunc(found.all, func(a, b variable) int {
+		return slices.Compare([]int64{alloc.Product(a.shape...), int64(len(a.shape))}, []int64{alloc.Product(b.shape...), int64(len(b.shape))})
+	})
+	var columns []spec.Column
+	var others []string
+	for _, v := range found.all {
+		if liesOn(v.axes(), largest.axes()) {
+			columns = append(columns, v.column())
+		} else {
+			others = append(others, fmt.Sprintf("%s %v", VariableName(v.name()), v.axes()))
+		}
+	}
+	if others = append(others, found.leftOut...); len(others) > 0 {
+		g.warnf("left out of the grid %v: %s", largest.axes(), enumerate(others))
+	}
+	return columns, nil
+}
+
+// liesOn reports whether some axes are among a grid's, in their order.
+func liesOn(axes, grid []axis) bool {
+	for _, a := range grid {
+		if len(axes) > 0 && axes[0] == a {
+			axes = axes[1:]
+		}
+	}
+	return len(axes) == 0
+}
