@@ -36,8 +36,17 @@ func unpackPipeline(packed []byte) (pipeline []Filter) {
 
 // FuzzUnfilter checks that no input panics or writes out of place, and that the
 // whole pipeline and its single steps agree.
-func FuzzUnfilter(f *testing.F) {
-	for _, c := range loadChunks(f) {
+func FuzzUnfilter(f *testing.F) { fuzzUnfilter(f, loadChunks(f)) }
+
+// FuzzNumericFilters starts from the filters whose parameters describe a type.
+func FuzzNumericFilters(f *testing.F) {
+	fuzzUnfilter(f, slices.DeleteFunc(loadChunks(f), func(c chunk) bool {
+		return !slices.Contains([]int{idSZIP, idNBit, idScale}, c.Pipeline[0].ID)
+	}))
+}
+
+func fuzzUnfilter(f *testing.F, seeds []chunk) {
+	for _, c := range seeds {
 		f.Add(c.stored, packPipeline(c.Pipeline), c.Mask, uint32(c.Size))
 	}
 	f.Fuzz(func(t *testing.T, stored, packed []byte, mask, size uint32) {
