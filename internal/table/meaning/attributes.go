@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -20,10 +19,10 @@ import (
 // attributes are a dataset's, each read once and only if a rule asks for it.
 type attributes struct {
 	holder *h5.Dataset
-	names  []string
+	// byName has nil for those that have not been read.
+	byName map[string]*attribute
 	// listed is false if a damaged attribute hid the names after it.
 	listed bool
-	read   map[string]attribute
 }
 
 // attribute has values or an error, or neither if it is absent.
@@ -33,34 +32,41 @@ type attribute struct {
 	err    error
 }
 
-func attributesOf(d *h5.Dataset) attributes {
+func attributesOf(d *h5.Dataset) *attributes {
 	names, err := d.Attributes()
-	return attributes{holder: d, names: names, listed: err == nil}
+	all := &attributes{d, make(map[string]*attribute, len(names)), err == nil}
+	for _, name := range names {
+		all.byName[name] = nil
+	}
+	return all
 }
 
 func (all *attributes) has(name string) bool {
-	if all.listed {
-		return slices.Contains(all.names, name)
+	if _, found := all.byName[name]; found || all.listed {
+		return found
 	}
 	_, err := all.holder.AttributeType(name)
 	return err == nil
 }
 
 func (all *attributes) get(name string) attribute {
-	a, known := all.read[name]
-	if a.name = name; known || !all.has(name) {
-		return a
+	if !all.has(name) {
+		return attribute{name: name}
 	}
+	if all.byName[name] == nil {
+		all.byName[name] = all.read(name)
+	}
+	return *all.byName[name]
+}
+
+func (all *attributes) read(name string) *attribute {
+	a := &attribute{name: name}
 	if a.values, a.err = readAttribute(all.holder, name); a.err != nil {
 		if located, ok := errors.AsType[*h5.Error](a.err); ok {
 			a.err = located.Err
 		}
 		a.err = fmt.Errorf("its attribute %s cannot be read: %w", name, a.err)
 	}
-	if all.read == nil {
-		all.read = map[string]attribute{}
-	}
-	all.read[name] = a
 	return a
 }
 
@@ -77,6 +83,15 @@ func readAttribute(d *h5.Dataset, name string) (arrow.Array, error) {
 		return nil, err
 	}
 	return convert.Attribute(&a, func(string) {})
+}
+
+// readAll reads a small dataset as an attribute is read.
+func readAll(d *h5.Dataset, limit int64) (arrow.Array, error) {
+	values, err := d.ReadValues(make([]int64, len(d.Shape)), d.Shape, nil, limit)
+	if err != nil {
+		return nil, err
+	}
+	return convert.Attribute(&h5.Attribute{Values: values}, func(string) {})
 }
 
 func (a attribute) absent() bool { return a.values == nil && a.err == nil }

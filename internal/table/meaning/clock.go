@@ -89,13 +89,7 @@ func (c *clock) counting(ticks int64) step {
 			}
 			dst[i] = 0
 		}
-		if len(beyond) > 0 {
-			addNulls(b.Memory, result, func(valid []byte) {
-				for _, i := range beyond {
-					bitutil.ClearBit(valid, i)
-				}
-			})
-		}
+		nullAt(b.Memory, result, beyond)
 		return result, nil
 	}}
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -63,6 +64,8 @@ type Form struct {
 	Stored *h5.Type
 	// Transposed is set if the dimensions are stored in reverse.
 	Transposed bool
+	// Vector is set if one of two dimensions is 1, and is to be dropped.
+	Vector bool
 	// Empty is the type of a row, if the dataset stands for an array without rows.
 	Empty arrow.DataType
 }
@@ -70,7 +73,7 @@ type Form struct {
 // reading is a meaning in the making.
 type reading struct {
 	Meaning
-	attributes
+	*attributes
 	file    *h5.File
 	dataset *h5.Dataset
 	member  []string
@@ -82,11 +85,40 @@ type reading struct {
 	scaled bool
 }
 
-// Of reads the meaning of a dataset, or of the member at a path of names in it.
-// Of a dataset without attributes it reads nothing more.
-func Of(f *h5.File, d *h5.Dataset, member []string) *Meaning {
-	r := &reading{attributes: attributesOf(d), file: f, dataset: d, member: member, element: elementOf(d.Type, member)}
-	if d.Shape == nil || len(r.names) == 0 && r.listed && r.element.Class != h5.Reference {
+// Reader reads the meanings of one file's datasets, each once. It is for one goroutine.
+type Reader struct {
+	file       *h5.File
+	attributes map[*h5.Dataset]*attributes
+	meanings   map[subject]*Meaning
+}
+
+// subject is a dataset, or a member of one.
+type subject struct {
+	dataset *h5.Dataset
+	member  string
+}
+
+// NewReader returns a reader that has read nothing.
+func NewReader(f *h5.File) *Reader {
+	return &Reader{f, map[*h5.Dataset]*attributes{}, map[subject]*Meaning{}}
+}
+
+// Of returns the meaning of a dataset, or of the member at a path of names in it.
+func (from *Reader) Of(d *h5.Dataset, member []string) *Meaning {
+	key := subject{d, strings.Join(member, "\x00")}
+	if from.attributes[d] == nil {
+		from.attributes[d] = attributesOf(d)
+	}
+	if from.meanings[key] == nil {
+		r := &reading{attributes: from.attributes[d], file: from.file, dataset: d, member: member, element: elementOf(d.Type, member)}
+		from.meanings[key] = r.follow()
+	}
+	return from.meanings[key]
+}
+
+// follow goes through the rules. Most datasets have no attributes, and cost nothing more.
+func (r *reading) follow() *Meaning {
+	if r.dataset.Shape == nil || len(r.byName) == 0 && r.listed && r.element.Class != h5.Reference {
 		return &r.Meaning
 	}
 	converter, err := convert.New(r.element)
@@ -146,3 +178,6 @@ func (r *reading) numeric() bool {
 // quantity reports whether a scale or an epoch can be meant for the values. A
 // compound's attributes do not say which of its members they are for.
 func (r *reading) quantity() bool { return r.numeric() && r.member == nil }
+
+// Of is [Reader.Of] for one dataset alone.
+func Of(f *h5.File, d *h5.Dataset, member []string) *Meaning { return NewReader(f).Of(d, member) }

@@ -13,7 +13,6 @@ import (
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
-	"github.com/h5read/h5read/internal/read/convert"
 )
 
 // nwbRule gives a series' data in its unit: data * conversion * channel_conversion + offset.
@@ -93,12 +92,8 @@ func (r *reading) readChannels(channels *h5.Dataset) (int, []float64, error) {
 	case len(channels.Shape) != 1 || channels.Shape[0] != shape[axis]:
 		return 0, nil, fmt.Errorf("%s has the shape %v, but there are %d channels", channelsName, channels.Shape, shape[axis])
 	}
-	stored, err := channels.ReadValues([]int64{0}, channels.Shape, nil, mostBytes)
-	if err != nil {
-		return 0, nil, err
-	}
 	a := attribute{name: channelsName}
-	if a.values, err = convert.Attribute(&h5.Attribute{Values: stored}, func(string) {}); err != nil || !a.numeric() {
+	if a.values, err = readAll(channels, mostBytes); err != nil || !a.numeric() {
 		return 0, nil, cmp.Or(err, fmt.Errorf("%s must hold numbers", channelsName))
 	}
 	factors := floatsOf(a.values)

@@ -31,6 +31,8 @@ type step struct {
 type Batch struct {
 	convert.Context
 	Rows span.Set
+	// Limit bounds the bytes of text that is fetched for them.
+	Limit int64
 	// All the column's elements, in order, are the box of Count cells from Start.
 	Start, Count []int64
 }
