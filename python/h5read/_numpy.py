@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ._types import has_dictionary
+from ._types import has_dictionary, is_number
 
 Array = np.ndarray[Any, Any]
 
@@ -63,9 +63,14 @@ class NumPyColumn:
         self._values = _Pieces(like) if like.dtype.hasobject else _Growing(like)
         self._mask: _Growing | None = None
         self._rows = 0
+        # The commonest case is spared the look at its type in each batch.
+        self._number = like.dtype if is_number(field.type) else None
 
     def add(self, array: pa.Array, reserve: int) -> None:
-        values, mask = _convert(array)
+        if self._number is not None and not array.null_count:
+            values, mask = _view(array, self._number), None
+        else:
+            values, mask = _convert(array)
         self._values.add(values, reserve)
         if mask is not None and self._mask is None:
             self._mask = _Growing(mask)

@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ._numpy import NumPyColumn, is_repetitive
+from ._types import is_number
 
 
 class _Numbers(NumPyColumn):
@@ -62,8 +63,7 @@ def column_for(
     If `nullable`, its type can hold nulls even if it has none. Without `objects`, what would be
     Python objects stays Arrow's.
     """
-    kind = field.type
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_boolean(kind):
+    if is_number(field.type) or pa.types.is_boolean(field.type):
         return _Numbers(field, nullable)
     return _Others(field, objects)
 

@@ -7,6 +7,7 @@ import mmap
 import os
 import socket
 import subprocess
+import sys
 import threading
 import weakref
 from collections import deque
@@ -14,6 +15,11 @@ from typing import Any
 
 from ._command import command
 from ._errors import Error
+
+# Outside Python's process group, it does not get a Ctrl-C that Python means to survive. A whole
+# session is second best, as Linux then schedules it apart from Python, whatever `nice` says.
+_APART: dict[str, Any] = (
+    {"process_group": 0} if sys.version_info >= (3, 11) else {"start_new_session": True})
 
 # A fork in another thread must not take along the descriptors of a process that is being started.
 _starting = threading.RLock()
@@ -43,11 +49,10 @@ class Process:
             theirs.enter_context(far_end)
             for end in (self._socket, far_end):
                 end.setblocking(True)  # whatever socket.setdefaulttimeout says
-            # In a session of its own, it does not get a Ctrl-C that Python means to survive.
             self._child = subprocess.Popen(
                 [command(), "--for-python"], stdin=far_end.fileno(), stdout=subprocess.DEVNULL,
                 stderr=None if os.environ.get("H5READ_DEBUG") == "1" else subprocess.PIPE,
-                pass_fds=[self.shared_descriptor], start_new_session=True,
+                pass_fds=[self.shared_descriptor], **_APART,
             )
         self.end = weakref.finalize(self, _end, self._socket, self._child)
         _running.add(self)

@@ -21,6 +21,10 @@ def table_row_bytes(schema: pa.Schema) -> int:
     return max(sum(map(row_bytes, schema.types)), 1)
 
 
+def is_number(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
+
+
 def has_dictionary(kind: pa.DataType) -> bool:
     children = (kind.field(i).type for i in range(kind.num_fields))
     return pa.types.is_dictionary(kind) or any(map(has_dictionary, children))

@@ -134,3 +134,15 @@ def test_other_libraries_are_unaffected(tmp_path, modules):
                 print(h5read.read(name, "x").to_numpy()["x"].sum(), f["x"][:].sum(),
                       f["x"].id.get_storage_size() < 1000)"""
     assert run_python(code, tmp_path / "a.h5", tmp_path / "b.h5") == "7000 7000 True\n" * 2
+
+
+def test_a_reading_outlives_an_interrupt_that_python_handles(long_file):
+    code = """if True:
+        import os, signal, sys, h5read
+        signal.signal(signal.SIGINT, lambda *_: None)
+        batches = h5read.read(sys.argv[1], "t").batches()
+        first = next(batches)
+        os.killpg(0, signal.SIGINT)
+        print(sum(map(len, [first, *batches])))"""
+    with start_python(code, long_file, process_group=0) as python:
+        assert python.communicate() == (f"{ROWS}\n", "")
