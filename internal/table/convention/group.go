@@ -20,6 +20,7 @@ type group struct {
 	// attributes are names. Most groups are plain, and this spares asking for
 	// each convention's mark.
 	attributes []string
+	lastMark   struct{ name, text string }
 	warnings   []string
 	maxMemory  int64
 	// found are the variables, once they have been looked for.
@@ -41,7 +42,10 @@ func (g *group) mark(attribute string) string {
 	if !g.marked(attribute) {
 		return ""
 	}
-	return g.text(attribute)
+	if g.lastMark.name != attribute { // conventions that share a mark stand together
+		g.lastMark.name, g.lastMark.text = attribute, g.text(attribute)
+	}
+	return g.lastMark.text
 }
 
 func (g *group) warnf(format string, args ...any) {

@@ -16,9 +16,9 @@ func recognisePandas(g *group) string {
 	case "frame", "series":
 		return "pandas " + kind
 	case "frame_table":
-		return "pandas frame (table format)"
+		return "pandas frame table"
 	case "series_table":
-		return "pandas series (table format)"
+		return "pandas series table"
 	default:
 		return "pandas " + kind + " (not read)"
 	}

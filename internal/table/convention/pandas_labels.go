@@ -177,7 +177,7 @@ func (f *frame) arrayLabels(a fixedArray, isLevel bool) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	labels := make([]string, values.Len())
+	labels := textsOf(values)
 	for i := range labels {
 		switch values := values.(type) {
 		case *array.Timestamp:
@@ -187,11 +187,9 @@ func (f *frame) arrayLabels(a fixedArray, isLevel bool) ([]string, error) {
 			labels[i] = boolLabel(values.Value(i))
 		case *array.Float64:
 			// Names on one level are as in the first release: 1, not 1.0.
-			if labels[i] = values.ValueStr(i); isLevel {
+			if isLevel {
 				labels[i] = floatLabel(values.Value(i))
 			}
-		default:
-			labels[i] = values.ValueStr(i)
 		}
 		if values.IsNull(i) {
 			labels[i] = "NaT"

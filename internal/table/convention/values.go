@@ -113,10 +113,11 @@ func (o object) integersOf(values arrow.Array) ([]int64, error) {
 	return integers, nil
 }
 
+// textsOf gives "" for nested values, which Arrow fails to print if they hold a NaN.
 func textsOf(values arrow.Array) []string {
 	texts := make([]string, values.Len())
 	for i := range texts {
-		if values.IsValid(i) {
+		if values.IsValid(i) && !arrow.IsNested(values.DataType().ID()) {
 			texts[i] = values.ValueStr(i)
 		}
 	}
