@@ -95,7 +95,7 @@ func (f *File) do(path string, steps func(*call)) error {
 	})
 	for _, warning := range c.warnings {
 		if f.options.Warn != nil {
-			f.options.Warn(f.name + ": " + path + ": " + warning)
+			f.options.Warn((&Error{File: f.name, Path: path, Err: errors.New(warning)}).Error())
 		}
 	}
 	if err := c.failure(); err != nil {
@@ -113,10 +113,15 @@ type libraryError string
 
 func (e libraryError) Error() string {
 	text := "libhdf5 cannot read it (" + cmp.Or(string(e), "no reason given") + ")"
-	if strings.Contains(text, "version number") {
-		text += "; unless it is damaged, it needs a newer libhdf5"
+	switch {
+	case !strings.Contains(text, "version number"):
+		return text
+	case C.H5_VERS_MAJOR >= 2:
+		return text + "; unless it is damaged, it needs a newer libhdf5"
 	}
-	return text
+	return fmt.Sprintf("%s; unless it is damaged, it needs HDF5 2, and this build has %d.%d.%d: "+
+		"get one with docker build --build-arg DEBIAN=sid, or with make on Debian sid",
+		text, C.H5_VERS_MAJOR, C.H5_VERS_MINOR, C.H5_VERS_RELEASE)
 }
 
 // said reports whether libhdf5 failed with one of these phrases.

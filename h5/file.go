@@ -44,10 +44,12 @@ type File struct {
 	root        *store
 
 	// The rest is guarded by lock.
-	id       C.hid_t
-	trail    trail
-	closed   bool
-	stores   []*store
+	id     C.hid_t
+	trail  trail
+	closed bool
+	stores []*store
+	// warnedOf are the other files that a warning has called unclosed.
+	warnedOf []string
 	datasets map[*Dataset]struct{}
 }
 
@@ -96,6 +98,8 @@ func (f *File) open(root *store) (*File, error) {
 		if f.id = check(c, c.openFile(f.libraryName)); !c.ok() {
 			c.explainOpenFailure()
 			f.release(root)
+		} else if writerMarkOf(root).unclosed(f.options) {
+			c.warnings = append(c.warnings, "it "+unclosedWarning)
 		}
 		f.trail.steps = []step{{id: f.id}}
 	})
@@ -140,7 +144,9 @@ func (c *call) openFile(name string) C.hid_t {
 }
 
 func (c *call) explainOpenFailure() {
-	switch {
+	switch foreign := c.file.nameForeign(); {
+	case foreign != nil:
+		c.err = foreign
 	case c.said("signature not found", "unable to locate file signature"):
 		c.err = ErrNotHDF5
 	case c.said("truncated file"):
@@ -167,31 +173,4 @@ func (f *File) Close() error {
 		return nil
 	}
 	return err
-}
-
-// IsHDF5 reports whether path is a regular file with HDF5's signature, which
-// may follow a user block.
-func IsHDF5(path string) bool {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = file.Close() }()
-	return superblock(file) != nil
-}
-
-// superblock returns the first 12 bytes of the superblock, or nil if there is none.
-func superblock(r io.ReaderAt) []byte {
-	head := make([]byte, 12)
-	for at := int64(0); ; at = max(512, 2*at) {
-		if _, err := r.ReadAt(head, at); err != nil {
-			return nil
-		}
-		if string(head[:8]) == "\x89HDF\r\n\x1a\n" {
-			return head
-		}
-	}
 }

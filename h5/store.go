@@ -82,8 +82,7 @@ func share(file *os.File, o Options) error {
 			"close it there, use --swmr if that is a SWMR writer, or read it as it stands with --no-lock")
 	}
 	// A SWMR writer holds no lock, and libhdf5 heeds its mark only under its own drivers.
-	const versionAt, flagsAt, swmrWriting = 8, 11, 1 << 2
-	if head := superblock(file); head != nil && head[versionAt] == 3 && head[flagsAt]&swmrWriting != 0 {
+	if writerMarkOf(file)&swmrWriting != 0 {
 		return errorf(ErrLocked, "a SWMR writer has the file open, or died with it open; read it with --swmr")
 	}
 	return nil
@@ -217,6 +216,7 @@ func h5rOpenStore(name *C.char, size *C.int64_t) C.uintptr_t {
 		}
 		return 0
 	}
+	active.warnIfUnclosed(s)
 	active.file.retain(s)
 	*size = C.int64_t(s.size)
 	return C.uintptr_t(s.handle)

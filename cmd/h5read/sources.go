@@ -99,6 +99,11 @@ func explainStrayFile(err error) error {
 	switch info, statErr := os.Stat(e.Path); {
 	case statErr == nil && info.Mode().IsRegular():
 		why = "is a file, but not a readable HDF5 file"
+		if f, err := h5.Open(e.Path, h5.Options{}); err == nil {
+			_ = f.Close() // it has only just become one
+		} else if cause := errors.Unwrap(err); cause != h5.ErrNotHDF5 {
+			why = "is a file, but " + cause.Error()
+		}
 	case !hdf5Extension.MatchString(e.Path):
 		return err
 	case strings.ContainsAny(e.Path, "*?["):

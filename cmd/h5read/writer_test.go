@@ -39,13 +39,21 @@ with h5py.File(path, "w", libver="latest" if swmr else "earliest") as f:
 	}
 }
 
+// unclosed returns the output of a run that must warn of the writer.
+func unclosed(t *testing.T, args ...string) string {
+	p := h5read(t, args...)
+	require.NoError(t, p.Run())
+	require.Regexp(t, `^h5read: warning: .*live.h5: it was never closed.*\n$`, p.stderr.String())
+	return p.stdout.String()
+}
+
 func TestLiveSWMRWriter(t *testing.T) {
 	t.Parallel()
 	path, grow := liveWriter(t, true)
 	grow()
 	require.Contains(t, h5read(t, path, "x").fails(t), "--swmr")
 	require.Equal(t, "x\n1\n2\n", h5read(t, path, "x", "--swmr").succeeds(t))
-	require.Equal(t, "x\n1\n2\n", h5read(t, path, "x", "--no-lock").succeeds(t))
+	require.Equal(t, "x\n1\n2\n", unclosed(t, path, "x", "--no-lock"))
 	grow()
 	require.Equal(t, "x\n1\n2\n3\n4\n", h5read(t, path, "x", "--swmr").succeeds(t))
 	require.Equal(t, "x\n1\n2\n3\n4\n", h5read(t, path, "x", "--swmr", "--hyperslab").succeeds(t))
@@ -58,6 +66,6 @@ func TestLockedFile(t *testing.T) {
 	path, grow := liveWriter(t, false)
 	grow()
 	require.Regexp(t, "live.h5: .*lock.*--no-lock", h5read(t, path, "x").fails(t))
-	require.Equal(t, "x\n1\n2\n", h5read(t, path, "x", "--no-lock").succeeds(t))
-	require.Equal(t, "4\n", h5read(t, path, path, "x", "--no-lock", "--count").succeeds(t))
+	require.Equal(t, "x\n1\n2\n", unclosed(t, path, "x", "--no-lock"))
+	require.Equal(t, "4\n", unclosed(t, path, path, "x", "--no-lock", "--count"))
 }

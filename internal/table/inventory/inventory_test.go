@@ -49,7 +49,15 @@ func rowsOf(record arrow.Record) (rows []string) {
 	return rows
 }
 
-const undecodable = `"libhdf5 cannot read it (bad version number for datatype message); unless it is damaged, it needs a newer libhdf5"`
+// undecodable is why /odd/data, whose type is of no known version, cannot be read.
+var undecodable = func() string {
+	const said = "libhdf5 cannot read it (bad version number for datatype message); unless it is damaged, it needs "
+	if strings.HasPrefix(h5.LibraryVersion(), "1.") {
+		return `"` + said + "HDF5 2, and this build has " + h5.LibraryVersion() +
+			`: get one with docker build --build-arg DEBIAN=sid, or with make on Debian sid"`
+	}
+	return `"` + said + `a newer libhdf5"`
+}()
 
 func TestList(t *testing.T) {
 	assert.Equal(t, []string{
