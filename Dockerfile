@@ -2,24 +2,31 @@
 # docker run --rm -v "$PWD:/data" h5read testdata/run.h5 timestamp --rse state_run_starts,state_values
 #
 # Add --user "$(id -u):$(id -g)" to write into the mounted folder, or to read private files there.
-# Both base images must be Debian 13, as the command links to its libhdf5.
+# --build-arg DEBIAN=sid builds on HDF5 2, which reads what older libraries cannot.
+ARG DEBIAN=trixie
 ARG BUILD_IMAGE=golang:1.26-trixie
-ARG RUNTIME_IMAGE=debian:trixie-slim
+ARG RUNTIME_IMAGE=debian:${DEBIAN}-slim
 
-FROM ${BUILD_IMAGE} AS build
+FROM ${BUILD_IMAGE} AS go
+
+# The command is built where it is to run, so that the libraries match.
+FROM ${RUNTIME_IMAGE} AS build
+COPY --from=go /usr/local/go /usr/local/go
+ENV PATH=/usr/local/go/bin:$PATH
 WORKDIR /src
 COPY scripts/deps.sh scripts/
-RUN scripts/deps.sh build
+RUN scripts/deps.sh build && apt-get install -qq -y --no-install-recommends ca-certificates
 COPY . .
 ARG GOPROXY
-RUN make build && scripts/licenses.sh >bin/copyright
+RUN make build && scripts/licenses.sh >bin/copyright \
+    && ldd bin/h5read | awk '$2 == "=>" { print $3 }' | xargs realpath | xargs dpkg -S | cut -d: -f1 | sort -u >bin/packages
 
 FROM ${RUNTIME_IMAGE}
+COPY --from=build /src/bin/packages /tmp/packages
 RUN apt-get update -qq \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
-        ca-certificates libdeflate0 libhdf5-310 \
+    && DEBIAN_FRONTEND=noninteractive xargs -a /tmp/packages apt-get install -qq -y --no-install-recommends ca-certificates \
     && apt-get clean \
-    && rm -rf /var/lib/apt/lists/* \
+    && rm -rf /var/lib/apt/lists/* /tmp/packages \
     && useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin h5read \
     && install -d -o h5read -g h5read /data
 COPY --from=build /src/bin/h5read /usr/local/bin/h5read

@@ -153,6 +153,17 @@ int h5r_knows_reference(hid_t type) {
     return H5Tequal(type, H5T_STD_REF_OBJ) > 0 || H5Tequal(type, H5T_STD_REF_DSETREG) > 0;
 }
 
+// Only references of 1.12's kind name their file.
+ssize_t h5r_reference_file(size_t size, const void *reference, char *name, size_t room) {
+#if H5_VERSION_GE(1, 12, 0)
+    if (size == sizeof(H5R_ref_t) && H5Rget_type(reference) > H5R_BADTYPE) {
+        ssize_t length = H5Rget_file_name(reference, name, room);
+        return length < 0 ? 0 : length;
+    }
+#endif
+    return 0;
+}
+
 hid_t h5r_dereference(hid_t location, size_t size, void *reference) {
     if (size == sizeof(hobj_ref_t)) return H5Rdereference2(location, H5P_DEFAULT, H5R_OBJECT, reference);
     if (size == sizeof(hdset_reg_ref_t)) return H5Rdereference2(location, H5P_DEFAULT, H5R_DATASET_REGION, reference);

@@ -13,6 +13,9 @@
 #error "h5read needs libhdf5 1.10.5 or later"
 #endif
 
+// H5T_COMPLEX, which only HDF5 2 declares and gives.
+#define H5R_COMPLEX_CLASS 11
+
 // shim.c
 void h5r_enter(bool guest);
 void h5r_leave(void);
@@ -26,6 +29,7 @@ herr_t h5r_list_objects(hid_t file);
 herr_t h5r_stat(hid_t location, const char *path, int *type, uint64_t *address);
 herr_t h5r_link_info(hid_t location, const char *path, int *type, size_t *size);
 int h5r_knows_reference(hid_t type);
+ssize_t h5r_reference_file(size_t size, const void *reference, char *name, size_t room);
 hid_t h5r_dereference(hid_t location, size_t size, void *reference);
 herr_t h5r_reclaim(hid_t type, hid_t space, hid_t transfer, void *buffer);
 

@@ -149,6 +149,11 @@ func (c *call) describe(id C.hid_t, depth int) *Type {
 		}
 	case C.H5T_COMPOUND:
 		t.Class, sound = Compound, c.describeMembers(id, t, depth)
+	case C.H5R_COMPLEX_CLASS:
+		// As h5py stores one in older files.
+		part := c.describe(c.own(C.H5Tget_super(id)), depth+1)
+		t.Class, t.Members = Compound, []Member{{Name: "r", Type: part}, {Name: "i", Offset: part.Size, Type: part}}
+		sound = part.Class == Float && t.Size == 2*part.Size
 	case C.H5T_ENUM:
 		t.Class, t.Base = Enum, c.describe(c.own(C.H5Tget_super(id)), depth)
 		if sound = t.Base.Class == Integer && t.Base.Size == t.Size && t.Size <= 64; sound {

@@ -7,8 +7,6 @@ import (
 	"encoding/binary"
 	"slices"
 	"unsafe"
-
-	"github.com/h5read/h5read/internal/libhdf5"
 )
 
 // Values are elements of one type, with all that they refer to, in memory that
@@ -114,31 +112,4 @@ func (d *detacher) keep(content []byte) []byte {
 	kept := d.spare[:len(content):len(content)]
 	d.spare = d.spare[copy(kept, content):]
 	return kept
-}
-
-// pathOf looks a reference's target up by address, because H5Rget_name
-// searches the whole file for each reference.
-func (d *detacher) pathOf(reference []byte) string {
-	if path, known := d.paths[string(reference)]; known || !slices.ContainsFunc(reference, func(b byte) bool { return b != 0 }) {
-		return path
-	}
-	defer d.closeSince(len(d.handles))
-	var path string
-	aligned := slices.Clone(reference)
-	if object := C.h5r_dereference(d.holder, C.size_t(len(aligned)), unsafe.Pointer(&aligned[0])); object >= 0 {
-		file, s, _ := d.storeOf(d.own(object))
-		if s.paths == nil {
-			d.found, s.paths = nil, map[uint64]string{}
-			if check(d.call, C.h5r_list_objects(file)) < 0 {
-				s.paths = nil
-				return ""
-			}
-			for _, found := range d.found {
-				s.paths[found.number] = libhdf5.AbsolutePath(found.name)
-			}
-		}
-		path = s.paths[d.stat(object, d.text(".")).Address]
-	}
-	d.paths[string(reference)] = path
-	return path
 }

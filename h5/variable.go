@@ -19,7 +19,7 @@ import (
 // bytes, variable-length data included, is [ErrTooLarge].
 func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64) (v Values, err error) {
 	err = d.do(func(c *call) {
-		t, typeID := c.project(d.Type, d.typeID, member)
+		t, typeID, half := c.project(d.Type, d.typeID, member)
 		size, slab := alloc.Bytes(int64(t.Size), count), box{start, count}
 		c.checkBox(d, slab)
 		if size > limit {
@@ -54,6 +54,9 @@ func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64)
 		if c.ok() {
 			c.detach(&v, d.id, typeID, transfer)
 		}
+		if half != nil {
+			v = v.half(half)
+		}
 	})
 	if err != nil {
 		return Values{}, err
@@ -62,22 +65,39 @@ func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64)
 }
 
 // project returns a member's type, and a compound that holds only that member.
-func (c *call) project(t *Type, id C.hid_t, member []string) (*Type, C.hid_t) {
+// libhdf5 cannot read half of a native complex number: for one, the type is the
+// whole number's, and half is the part to keep.
+func (c *call) project(t *Type, id C.hid_t, member []string) (_ *Type, _ C.hid_t, half *Member) {
 	if len(member) == 0 {
-		return t, id
+		return t, id, nil
 	}
 	i := slices.IndexFunc(t.Members, func(m Member) bool { return m.Name == member[0] })
 	if t.Class != Compound || i < 0 {
 		c.fail(errorf(ErrNotFound, "it has no member %q", member[0]))
-		return t, id
+		return t, id, nil
+	}
+	if C.H5Tget_class(id) == C.H5R_COMPLEX_CLASS {
+		if len(member) > 1 {
+			c.fail(errorf(ErrNotFound, "it has no member %q", member[1]))
+		}
+		return t, id, &t.Members[i]
 	}
 	// A read may reorder the members of libhdf5's copy, so go by name.
 	name := c.text(member[0])
 	index := check(c, C.H5Tget_member_index(id, name))
-	inner, innerID := c.project(t.Members[i].Type, c.own(C.H5Tget_member_type(id, C.uint(index))), member[1:])
+	inner, innerID, half := c.project(t.Members[i].Type, c.own(C.H5Tget_member_type(id, C.uint(index))), member[1:])
 	outer := c.own(C.H5Tcreate(C.H5T_COMPOUND, C.size_t(inner.Size)))
 	check(c, C.H5Tinsert(outer, name, 0, innerID))
-	return inner, outer
+	return inner, outer, half
+}
+
+// half keeps one part of each complex number, in place.
+func (v Values) half(part *Member) Values {
+	kept := v.Data[:0]
+	for number := range slices.Chunk(v.Data, v.Type.Size) {
+		kept = append(kept, number[part.Offset:][:part.Type.Size]...)
+	}
+	return Values{Type: part.Type, Data: kept}
 }
 
 // checkDeclared adds up the lengths that the outermost variable-length values

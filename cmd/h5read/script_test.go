@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	goversion "go/version"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/h5read/h5read/h5"
 )
 
 // TestScripts runs the transcripts in testdata, each beside its own copy of the
@@ -23,12 +26,21 @@ import (
 //	prints LINE...       the last standard output was exactly these lines
 //	column NAME CELL...  the last standard output was CSV with this column
 //	python FILE          runs a script that uses h5py
+//
+// The condition [hdf5:1.12] holds if libhdf5 is of that version or later.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PATH", filepath.Dir(binary)+string(os.PathListSeparator)+env.Getenv("PATH"))
 			return exec.Command("cp", "-RP", fixture("")+"/.", env.WorkDir).Run()
+		},
+		Condition: func(condition string) (bool, error) {
+			least, known := strings.CutPrefix(condition, "hdf5:")
+			if !known {
+				return false, errors.New("unknown condition " + condition)
+			}
+			return goversion.Compare("go"+h5.LibraryVersion(), "go"+least) >= 0, nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"h5read": positive(func(ts *testscript.TestScript, args []string) { ts.Check(ts.Exec(binary, args...)) }),

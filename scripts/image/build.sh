@@ -2,7 +2,7 @@
 # Build the Dockerfile, then run the demo in the image: build.sh [--standin] TAG
 #
 # Uses Docker where its engine answers. Otherwise, or with --standin, uses buildah on stand-in base
-# images (see standin.sh), with Go modules from this machine's cache.
+# images (see standin.sh), with Go modules from this machine's cache. DEBIAN=sid builds on HDF5 2.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -17,7 +17,7 @@ fi
 tag=${1:?usage: build.sh [--standin] TAG}
 
 if [ $engine = docker ]; then
-	docker build --build-arg GOPROXY --tag "$tag" .
+	docker build --build-arg GOPROXY --build-arg DEBIAN --tag "$tag" .
 	in_image() { docker run --rm --volume "$PWD/testdata:/data:ro" "$tag" "$@"; }
 	user=$(docker run --rm --entrypoint id "$tag" -u)
 else
@@ -25,7 +25,7 @@ else
 	make_bases
 	share_go_caches
 	buildah bud --pull-never --tag "$tag" "${go_caches[@]}" --build-arg GOPROXY=off \
-		--build-arg BUILD_IMAGE=$build_base --build-arg RUNTIME_IMAGE=$runtime_base .
+		--build-arg BUILD_IMAGE="$build_base" --build-arg RUNTIME_IMAGE="$runtime_base" .
 	container=$(buildah from --pull-never "localhost/$tag")
 	trap 'buildah rm "$container" >/dev/null; buildah rmi --prune >/dev/null' EXIT
 	# `buildah run` ignores the entry point.

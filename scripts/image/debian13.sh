@@ -11,7 +11,7 @@ container=h5read-debian13
 
 if ! buildah inspect --type container $container >/dev/null 2>&1; then
 	make_bases
-	buildah from --pull-never --name $container $build_base >/dev/null
+	buildah from --pull-never --name $container "$build_base" >/dev/null
 fi
 
 make -s readers

@@ -1,12 +1,13 @@
 # shellcheck shell=bash
-# Sourced by the scripts beside it. Makes stand-ins for Debian 13's and Go's official images on a
+# Sourced by the scripts beside it. Makes stand-ins for Debian's and Go's official images on a
 # Debian machine that has neither a container engine nor an image registry: debootstrap from apt's
 # own mirror, plus this machine's Go. They are kept in $H5READ_IMAGE_CACHE; delete it to start anew.
 
 checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${H5READ_IMAGE_CACHE:-/var/cache/h5read-image}
-runtime_base=localhost/h5read-standin-debian
-build_base=localhost/h5read-standin-golang
+suite=${DEBIAN:-trixie}
+runtime_base=localhost/h5read-standin-debian:$suite
+build_base=localhost/h5read-standin-golang:$suite
 go_modules=$(go env GOMODCACHE)
 go_builds=$(go env GOCACHE)
 
@@ -32,35 +33,34 @@ apt_mirror() {
 }
 
 bootstrap() {
-	[ -d "$cache/trixie" ] && return
+	[ -d "$cache/$suite" ] && return
 	local mirror
 	mirror=$(apt_mirror)
 	if [ -z "$mirror" ]; then
 		apt-get update
 		mirror=$(apt_mirror)
 	fi
-	rm -rf --one-file-system "$cache/trixie.partial"
+	rm -rf --one-file-system "$cache/$suite.partial"
 	mkdir -p "$cache"
-	debootstrap --variant=minbase trixie "$cache/trixie.partial" "${mirror:?apt has no Debian mirror}"
-	rm -f "$cache"/trixie.partial/var/cache/apt/archives/*.deb "$cache"/trixie.partial/var/lib/apt/lists/*_*
-	mv "$cache/trixie.partial" "$cache/trixie"
+	debootstrap --variant=minbase "$suite" "$cache/$suite.partial" "${mirror:?apt has no Debian mirror}"
+	rm -f "$cache/$suite".partial/var/cache/apt/archives/*.deb "$cache/$suite".partial/var/lib/apt/lists/*_*
+	mv "$cache/$suite.partial" "$cache/$suite"
 }
 
 make_bases() {
 	local container system_path=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
-	if ! has_image $runtime_base; then
+	if ! has_image "$runtime_base"; then
 		bootstrap
 		container=$(buildah from scratch)
-		buildah add --quiet "$container" "$cache/trixie" /
+		buildah add --quiet "$container" "$cache/$suite" /
 		buildah config --env PATH=$system_path "$container"
-		buildah commit --quiet --rm "$container" $runtime_base
+		buildah commit --quiet --rm "$container" "$runtime_base"
 	fi
-	if ! has_image $build_base; then
-		container=$(buildah from --pull-never $runtime_base)
+	if ! has_image "$build_base"; then
+		container=$(buildah from --pull-never "$runtime_base")
 		buildah add --quiet "$container" "$(go env GOROOT)" /usr/local/go
-		buildah config --env PATH=/usr/local/go/bin:$system_path --env GOTOOLCHAIN=local \
-			--env GOMODCACHE="$go_modules" --env GOCACHE="$go_builds" "$container"
-		buildah commit --quiet --rm "$container" $build_base
+		buildah config --env PATH=/usr/local/go/bin:$system_path --env GOTOOLCHAIN=local "$container"
+		buildah commit --quiet --rm "$container" "$build_base"
 	fi
 }
 
@@ -70,5 +70,5 @@ make_bases() {
 share_go_caches() {
 	(cd "$checkout" && go list -e -deps -test ./... >/dev/null)
 	# shellcheck disable=SC2034 # for the scripts that source this one
-	go_caches=(--volume "$go_modules:$go_modules" --volume "$go_builds:$go_builds")
+	go_caches=(--volume "$go_modules:/root/go/pkg/mod" --volume "$go_builds:/root/.cache/go-build")
 }
