@@ -88,33 +88,39 @@ d('notes/data', [b'up'], conversion=1.0, offset=0.0, unit='n/a')`
 func TestEachRuleOfMeaning(t *testing.T) {
 	file := written(t, conventionsFile)
 	for path, want := range map[string]string{
-		"ns":            `"1970-01-01T00:00:00.000000001Z" "2006-07-14T23:58:24.606846977Z"`,
-		"far":           `"1892-04-10T23:47:16.854775807Z"`,
-		"not_a_time":    `null "2000-01-02T00:00:00.000000Z"`,
-		"unscaled":      `"2006-07-14T23:58:24.606846977Z"`,
-		"arm":           `"2020-01-01T00:00:01.500000Z"`,
-		"steps":         `"2020-01-01T12:00:00.000000Z"`,
-		"rain":          "2",
-		"pulses":        `"1970-01-01T00:00:00.000000000Z" "2006-07-14T23:58:24.606846977Z"`,
-		"sns":           `"2016-04-12T06:58:52.373456789Z"`,
-		"ticks":         `"2020-03-01T10:00:01.500000000Z"`,
-		"shift":         "3.5",
-		"bias":          "3",
-		"flags":         "false true",
-		"grid_flags":    "[false,true]",
-		"either_sign":   "null 65534 3",
-		"no_sign":       "255",
-		"exact":         "null 9223372036854775806",
-		"ragged":        "[2,null] []",
-		"records/b":     "2 null",
-		"series/data":   "[1.5,2,3] [2,5,13]",
-		"snippets/data": "[[1,2],[30,40]]",
-		"notes/data":    `"up"`,
+		"ns":                   `"1970-01-01T00:00:00.000000001Z" "2006-07-14T23:58:24.606846977Z"`,
+		"far":                  `"1892-04-10T23:47:16.854775807Z"`,
+		"not_a_time":           `null "2000-01-02T00:00:00.000000Z"`,
+		"unscaled":             `"2006-07-14T23:58:24.606846977Z"`,
+		"arm":                  `"2020-01-01T00:00:01.500000Z"`,
+		"steps":                `"2020-01-01T12:00:00.000000Z"`,
+		"rain":                 "2",
+		"pulses":               `"1970-01-01T00:00:00.000000000Z" "2006-07-14T23:58:24.606846977Z"`,
+		"sns":                  `"2016-04-12T06:58:52.373456789Z"`,
+		"ticks":                `"2020-03-01T10:00:01.500000000Z"`,
+		"shift":                "3.5",
+		"bias":                 "3",
+		"flags":                "false true",
+		"grid_flags":           "[false,true]",
+		"either_sign":          "null 65534 3",
+		"no_sign":              "255",
+		"exact":                "null 9223372036854775806",
+		"ragged":               "[2,null] []",
+		"records/b":            "2 null",
+		"series/data":          "[1.5,2,3] [2,5,13]",
+		"series/data[:,2]":     "3 13",
+		"series/data[:,1:]":    "[2,3] [5,13]",
+		"snippets/data[:,1,1]": "40",
+		"snippets/data":        "[[1,2],[30,40]]",
+		"notes/data":           `"up"`,
 	} {
 		got := read(t, decoding(t, file, path))
 		require.Equal(t, want, got.joined(0), path)
 		require.Empty(t, got.warnings, path)
 	}
+	cells := decoding(t, file, "snippets/data")
+	cells.Tidy, cells.Where = true, "dim_2 = 1"
+	require.Equal(t, "2 40", read(t, cells).joined(3))
 	got := read(t, decoding(t, fixture("meaning/r.h5"), "count", "weight", "alive", "site"))
 	require.Equal(t, [][]string{{"3", "1.5", "1", `"a"`}, {"null", "null", "null", "null"}, {"5", `"NaN"`, "0", `"c"`}}, got.rows)
 }

@@ -147,7 +147,7 @@ func (s *Reader) ChunkRows() int64 {
 		return 0
 	}
 	if s.View != nil {
-		return s.View.bandRows(s.Dataset.Chunk)
+		return s.View.bandRows()
 	}
 	return s.Dataset.Chunk[0]
 }
@@ -248,7 +248,7 @@ func (s *Reader) ReadValues(r span.Range, member []string, limit int64) (h5.Valu
 		}
 	}
 	start, count := s.slab(r)
-	return s.Dataset.ReadValues(start, count, member, limit)
+	return s.readSlabValues(start, count, member, limit)
 }
 
 func (s *Reader) slab(r span.Range) (start, count []int64) {

@@ -9,7 +9,7 @@ import (
 // starts at firstRow and otherwise at the chunk's origin.
 func (s *Reader) scatter(t *task, box []byte, firstRow int64, dims []int64) {
 	if s.View != nil {
-		s.scatterPieces(t, box, s.byteSteps(dims))
+		s.scatterPieces(t, box, s.storedSteps(dims))
 		return
 	}
 	c := s.copierOf(t, dims)

@@ -17,7 +17,11 @@ type View struct {
 	Lead int
 	// Revisit must be set if a read may go back to any row that is not forgotten.
 	Revisit bool
+	// Reversed is set if the view's axes are the dataset's from the last to the first.
+	Reversed bool
 
+	// chunk is the dataset's, along the view's axes.
+	chunk []int64
 	// steps are the rows under one index of each leading dimension.
 	steps []int64
 	// wanted, if not nil, are the indices along those that will be read.
@@ -26,7 +30,7 @@ type View struct {
 
 // NewView is [New] for a view, whose cells must be few enough to count.
 func NewView(d *h5.Dataset, o Options, v View) *Reader {
-	v.steps = span.Steps(v.Count[:v.Lead])
+	v.steps, v.chunk = span.Steps(v.Count[:v.Lead]), v.turn(d.Chunk)
 	whole := New(d, o)
 	if whole.virtual != nil {
 		whole.virtual, whole.Route = nil, Hyperslab
@@ -88,16 +92,16 @@ func (s *Reader) Slab(rows span.Set) (stretch, rest span.Set) {
 }
 
 // bandRows returns the fewest rows that make up whole chunks.
-func (v *View) bandRows(chunk []int64) int64 {
+func (v *View) bandRows() int64 {
 	repeated := false
 	for axis, step := range v.steps {
 		switch n := max(v.Count[axis], 1); {
-		case chunk[axis] == 1 || n == 1:
+		case v.chunk[axis] == 1 || n == 1:
 			repeated = repeated || n > 1
-		case repeated && n%chunk[axis] != 0:
+		case repeated && n%v.chunk[axis] != 0:
 			return n * step
 		default:
-			return min(chunk[axis], n) * step
+			return min(v.chunk[axis], n) * step
 		}
 	}
 	return 1
@@ -105,9 +109,9 @@ func (v *View) bandRows(chunk []int64) int64 {
 
 // viewGaps returns what a row costs to pass over, and the most rows that hold no whole chunk.
 func (s *Reader) viewGaps() (rowBytes, gap int64) {
-	rowBytes = max(alloc.Bytes(s.elementSize, s.Dataset.Shape[s.View.Lead:]), 1)
+	rowBytes = max(alloc.Bytes(s.elementSize, s.View.turn(s.Dataset.Shape)[s.View.Lead:]), 1)
 	if gap = maxGap / rowBytes; s.Dataset.Layout == h5.Chunked {
-		gap = min(gap, s.Dataset.Chunk[s.View.Lead-1]-1)
+		gap = min(gap, s.View.chunk[s.View.Lead-1]-1)
 	}
 	return rowBytes, gap
 }
@@ -118,17 +122,17 @@ func (s *Reader) readView(dst []byte, rows span.Set) error {
 	}
 	s.blocks.touch(rows, s.BlockRows())
 	d, v := s.Dataset, s.View
-	if s.Route == Pread && slices.Equal(v.Count, d.Shape) {
+	if s.Route == Pread && !v.Reversed && slices.Equal(v.Count, d.Shape) {
 		return s.readStored(dst, rows, d.Storage().Data.Offset, 0)
 	}
-	storedSteps := s.byteSteps(d.Shape)
+	storedSteps := s.storedSteps(d.Shape)
 	return s.readStretches(dst, rows, func(dst []byte, r span.Range) (err error) {
 		for box := range v.boxes(r) {
 			start, count := s.slab(box)
 			if size := box.Len() * s.RowBytes; s.Route == Pread {
-				err = s.readBox(dst[:size], d.Storage().Data.Offset+dot(start, storedSteps), strides{count, s.byteSteps(count), storedSteps})
+				err = s.readBox(dst[:size], d.Storage().Data.Offset+dot(start, storedSteps), v.turnBox(strides{count, s.byteSteps(count), storedSteps}))
 			} else {
-				err = d.Read(dst[:size], start, count)
+				err = s.readSlab(dst[:size], start, count)
 			}
 			if dst = dst[box.Len()*s.RowBytes:]; err != nil {
 				return err
@@ -139,10 +143,12 @@ func (s *Reader) readView(dst []byte, rows span.Set) error {
 }
 
 // byteSteps returns the bytes between neighbours along each dimension of a packed box.
-func (s *Reader) byteSteps(dims []int64) []int64 {
+func (s *Reader) byteSteps(dims []int64) []int64 { return packedSteps(dims, s.elementSize) }
+
+func packedSteps(dims []int64, size int64) []int64 {
 	steps := span.Steps(dims)
 	for i := range steps {
-		steps[i] *= s.elementSize
+		steps[i] *= size
 	}
 	return steps
 }

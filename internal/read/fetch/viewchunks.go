@@ -51,7 +51,7 @@ func (w *chunkWalk) descend(axis int, pieces []*piece) error {
 	if axis == len(w.origin) {
 		return w.visit(pieces)
 	}
-	size := w.Dataset.Chunk[axis]
+	size := w.View.chunk[axis]
 	reach := func(p *piece) (first, last int64) {
 		return p.start[axis] / size, (p.start[axis] + p.count[axis] - 1) / size
 	}
@@ -81,13 +81,13 @@ func (w *chunkWalk) descend(axis int, pieces []*piece) error {
 }
 
 func (w *chunkWalk) visit(pieces []*piece) error {
-	v, t := w.View, task{origin: slices.Clone(w.origin), pieces: pieces, dst: pieces[0].dst}
-	rows := w.rowsOfChunk(t.origin)
+	v, t := w.View, task{origin: w.View.turn(slices.Clone(w.origin)), pieces: pieces, dst: pieces[0].dst}
+	rows := w.rowsOfChunk(w.origin)
 	if t.first, t.key.end = rows.Lo, rows.Hi; !v.Revisit {
 		t.rows = span.Set{w.bounds}
 	}
 	for axis := v.Lead; axis < len(t.origin); axis++ {
-		t.key.place = t.key.place*v.Count[axis] + max(t.origin[axis]-v.Start[axis], 0)
+		t.key.place = t.key.place*v.Count[axis] + max(w.origin[axis]-v.Start[axis], 0)
 	}
 	t.shared = v.Revisit || rows.Lo < w.bounds.Lo || rows.Hi > w.bounds.Hi || w.Overlap && rows.Hi == w.bounds.Hi
 	if w.tasks = append(w.tasks, t); len(w.tasks) < maxTasks {
@@ -102,7 +102,7 @@ func (s *Reader) rowsOfChunk(origin []int64) span.Range {
 	v, rows := s.View, span.Range{Hi: 1}
 	for axis, step := range v.steps {
 		lo := origin[axis] - v.Start[axis]
-		lo, hi := max(lo, 0), lo+min(s.Dataset.Chunk[axis], v.Count[axis]-lo)
+		lo, hi := max(lo, 0), lo+min(v.chunk[axis], v.Count[axis]-lo)
 		if v.wanted != nil {
 			wanted := v.wanted[axis]
 			last := min(wanted.Search(hi-1), len(wanted)-1)
@@ -119,18 +119,18 @@ func (s *Reader) rowsOfChunk(origin []int64) span.Range {
 // overlaps calls move on the part of each of a task's pieces that lies in its
 // chunk, with the offset of that part in the chunk.
 func (s *Reader) overlaps(t *task, chunkSteps []int64, move func(dst []byte, offset int64, b strides) error) error {
-	rank := len(t.origin)
+	rank, origin := len(t.origin), s.View.turn(t.origin)
 	room := make([]int64, 2*rank)
 	b := strides{room[:rank], room[rank:], chunkSteps}
 	for _, p := range t.pieces {
 		var to, from int64
 		for axis, step := rank-1, s.elementSize; axis >= 0; axis-- {
-			first := max(p.start[axis], t.origin[axis])
-			b.count[axis] = min(p.count[axis]-(first-p.start[axis]), s.Dataset.Chunk[axis]-(first-t.origin[axis]))
-			to, from = to+(first-p.start[axis])*step, from+(first-t.origin[axis])*chunkSteps[axis]
+			first := max(p.start[axis], origin[axis])
+			b.count[axis] = min(p.count[axis]-(first-p.start[axis]), s.View.chunk[axis]-(first-origin[axis]))
+			to, from = to+(first-p.start[axis])*step, from+(first-origin[axis])*chunkSteps[axis]
 			b.dst[axis], step = step, step*p.count[axis]
 		}
-		if err := move(p.dst[to:], from, b); err != nil {
+		if err := move(p.dst[to:], from, s.View.turnBox(b)); err != nil {
 			return err
 		}
 	}
@@ -149,7 +149,7 @@ func (s *Reader) scatterPieces(t *task, chunk []byte, steps []int64) {
 func (s *Reader) readPiecesInPlace(t *task) error {
 	if t.extent.Size > 0 {
 		s.blocks.meet(t.key)
-		return s.overlaps(t, s.byteSteps(s.Dataset.Chunk), func(dst []byte, offset int64, b strides) error {
+		return s.overlaps(t, s.storedSteps(s.Dataset.Chunk), func(dst []byte, offset int64, b strides) error {
 			return s.readBox(dst, t.extent.Offset+offset, b)
 		})
 	}

@@ -62,7 +62,7 @@ func (b *binder) arrayOf(s spec.Column) (*gridArray, error) {
 	uses := map[*convention.Dimension]int{}
 	for i, pick := range a.spec.Cells {
 		if !pick.Single {
-			a.own = append(a.own, &axis{dim: dims[i], nth: uses[dims[i]], taken: pick, sliced: pick.Count != d.Shape[i], owner: a})
+			a.own = append(a.own, &axis{dim: dims[i], nth: uses[dims[i]], taken: pick, sliced: pick.Count != b.cellShape(s, d)[i], owner: a})
 			uses[dims[i]]++
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/convention"
+	"github.com/h5read/h5read/internal/table/meaning"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -90,10 +91,17 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 }
 
 func (b *binder) tableOf(group string) (convention.Table, error) {
-	if b.tidy {
-		return convention.GridOf(b.file, group, func(path string) bool { return b.isText(spec.Column{Path: path}) })
+	var shaper convention.Shaper
+	if b.decoding.apply {
+		shaper = b.decodedShape
+		if err := meaning.CheckGroup(b.file, group); err != nil {
+			return convention.Table{}, err
+		}
 	}
-	return convention.Of(b.file, group, b.env.MaxMemory)
+	if b.tidy {
+		return convention.GridOf(b.file, group, shaper)
+	}
+	return convention.Of(b.file, group, b.env.MaxMemory, shaper)
 }
 
 func (b *binder) bind(s spec.Column) (*Column, error) {
@@ -265,6 +273,9 @@ func (b *binder) vector(s spec.Column, role, wanted string, share sharing, suits
 	if err != nil {
 		return nil, err
 	}
+	if b.applied(s).Empty != nil {
+		return nil, b.env.Errorf(s.Path, "a %s is needed, but it stands for an empty array", role)
+	}
 	if shape := d.Shape(); len(shape) != 1 {
 		return nil, b.env.Errorf(s.Path, "a %s must be 1-D, but it is %s", role, describeShape(shape))
 	}
@@ -290,8 +301,7 @@ func (b *binder) mask(s spec.Column, share sharing) (*column.Dataset, error) {
 	if err != nil || d.Type().ID() == arrow.BOOL {
 		return d, err
 	}
-	s.NumpyType = "bool"
-	return b.dataset(s, share)
+	return d.ConvertedBy(func(t *h5.Type) (*convert.Converter, error) { return convert.NewAs(t, "bool") })
 }
 
 func isNumber(t arrow.Type) bool { return arrow.IsInteger(t) || arrow.IsFloating(t) }

@@ -1,8 +1,7 @@
 package bind
 
 import (
-	"strings"
-
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/h5"
@@ -17,17 +16,11 @@ import (
 // decoding is what is done about attributes that give values a meaning.
 type decoding struct {
 	apply    bool
-	meanings map[meant]*meaning.Meaning
+	meanings *meaning.Reader
 }
 
 // asStored is the meaning that changes nothing.
 var asStored = &meaning.Meaning{}
-
-// meant is a dataset, or a member of one.
-type meant struct {
-	dataset *h5.Dataset
-	member  string
-}
 
 // meaningOf reads the meaning of a spec's dataset, once. Where a convention says
 // how to read the values, attributes have no say.
@@ -44,11 +37,7 @@ func (b *binder) meaningOf(s spec.Column) *meaning.Meaning {
 	if err != nil || found.dataset == nil {
 		return asStored // binding the column says so
 	}
-	key := meant{found.dataset, strings.Join(found.member, "\x00")}
-	if b.decoding.meanings[key] == nil {
-		b.decoding.meanings[key] = meaning.Of(b.file, found.dataset, found.member)
-	}
-	return b.decoding.meanings[key]
+	return b.decoding.meanings.Of(found.dataset, found.member)
 }
 
 // applied returns the meaning to apply, which is none if the values cannot be
@@ -62,8 +51,14 @@ func (b *binder) applied(s spec.Column) *meaning.Meaning {
 	return asStored
 }
 
-// isText reports whether a dataset's last dimension becomes the letters of a text.
-func (b *binder) isText(s spec.Column) bool { return b.applied(s).Text }
+// decodedShape is a [convention.Shaper].
+func (b *binder) decodedShape(path string) []int64 {
+	s := spec.Column{Path: path}
+	if found, err := b.resolve(path); err == nil && found.dataset != nil && !b.applied(s).Single {
+		return b.cellShape(s, found.dataset)
+	}
+	return nil
+}
 
 // values binds a dataset that carries values, unlike an index or a mask.
 func (b *binder) values(s spec.Column, share sharing) (column.Sized, error) {
@@ -77,18 +72,42 @@ func (b *binder) values(s spec.Column, share sharing) (column.Sized, error) {
 // decode applies what a dataset's attributes say, if that is asked for.
 func (b *binder) decode(d *column.Dataset, s spec.Column) (c column.Sized, err error) {
 	m := b.applied(s)
+	if m.Empty != nil {
+		return b.empty(s, m.Empty)
+	}
 	if m.Stored != nil {
 		if d, err = d.ConvertedBy(func(*h5.Type) (*convert.Converter, error) { return convert.New(m.Stored) }); err != nil {
 			return nil, err
 		}
 	}
-	shape := d.Reader.Dataset.Shape
-	if c = d; m.Text && len(shape) == 1 {
+	if c = d; m.Text && len(d.Reader.Dataset.Shape) == 1 {
 		if c, err = column.NewOneRow(d); err != nil {
 			return nil, err
 		}
 	}
-	return b.decoded(c, s.Path, m.Decoder(), meaning.Batch{Start: make([]int64, len(shape)), Count: shape}), nil
+	return b.decoded(c, s.Path, m.Decoder(), placeOf(d)), nil
+}
+
+// empty binds an array that has no rows, but the type that they would have.
+func (b *binder) empty(s spec.Column, element arrow.DataType) (column.Sized, error) {
+	found, _ := b.resolve(s.Path) // binding its dataset has resolved it
+	picks, _, err := b.picks(s, found)
+	if err != nil {
+		return nil, err
+	}
+	var dims []int64
+	for _, pick := range picks[1:] {
+		if s.Cells == nil && !pick.Single {
+			dims = append(dims, pick.Count)
+		}
+	}
+	shape, err := convert.NewShape(element, dims)
+	return column.NewEmpty(b.env, shape.Type()), err
+}
+
+func placeOf(d *column.Dataset) meaning.Batch {
+	start, count := d.Box()
+	return meaning.Batch{Start: start, Count: count}
 }
 
 // decoded passes a column through a decoder. place says where its elements lie.
@@ -99,7 +118,7 @@ func (b *binder) decoded(c column.Sized, path string, decoder meaning.Decoder, p
 	place.Context = convert.Context{Memory: b.env.Memory, Warn: func(cause string) { b.env.Warn(b.env.File, path, cause) }}
 	return column.NewMapped(c, decoder.Type(c.Type()), func(w *column.Window, rows span.Set, stored *array.Data) (*array.Data, error) {
 		batch := place
-		batch.Rows = rows
+		batch.Rows, batch.Limit = rows, w.Limit
 		data, err := decoder.Decode(batch, stored)
 		return data, b.env.Blame(path, err)
 	})
@@ -108,9 +127,7 @@ func (b *binder) decoded(c column.Sized, path string, decoder meaning.Decoder, p
 // decodedSum decodes the terms of a running sum, and then the sum.
 func (b *binder) decodedSum(s spec.Column, initial, deltas *column.Dataset) column.Sized {
 	term := func(d *column.Dataset, s spec.Column) column.Term {
-		shape := d.Reader.Dataset.Shape
-		place := meaning.Batch{Start: make([]int64, len(shape)), Count: shape}
-		return column.Term{Sized: b.decoded(d, d.Path, b.applied(s).Terms(), place), Path: d.Path}
+		return column.Term{Sized: b.decoded(d, d.Path, b.applied(s).Terms(), placeOf(d)), Path: d.Path}
 	}
 	sum := column.NewDelta(b.env, term(initial, spec.Column{Path: s.Path}), term(deltas, *s.Values))
 	return b.decoded(sum, deltas.Path, b.applied(s).Decoder(), meaning.Batch{})

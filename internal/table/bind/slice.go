@@ -13,13 +13,8 @@ import (
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
-// cellShape returns a dataset's shape, less the dimension that decoding joins into text.
-func (b *binder) cellShape(s spec.Column, d *h5.Dataset) []int64 {
-	if len(d.Shape) > 0 && b.isText(s) {
-		return d.Shape[:len(d.Shape)-1]
-	}
-	return d.Shape
-}
+// cellShape returns the shape of a dataset's values, which decoding may change.
+func (b *binder) cellShape(s spec.Column, d *h5.Dataset) []int64 { return b.applied(s).Shape(d.Shape) }
 
 // picks returns what a spec's slice takes of its dataset's dimensions, and of those of its array type.
 func (b *binder) picks(s spec.Column, found target) (outer, inner []spec.Pick, err error) {
@@ -49,7 +44,8 @@ const narrowRowBytes = 4 << 10
 // locate returns the reader of what a spec takes of its dataset, and the part of that reader's rows.
 func (b *binder) locate(s spec.Column, found target, share sharing) (*fetch.Reader, column.Part, error) {
 	d, part := found.dataset, column.Part{Member: found.member, Element: s.Element, NumpyType: s.NumpyType}
-	if s.Cells == nil && (found.slice == "" || b.applied(s).Transposed) {
+	form := b.applied(s).Form
+	if s.Cells == nil && found.slice == "" && !form.Transposed && !form.Vector || form.Empty != nil {
 		return b.reader(d, nil, share), part, nil
 	}
 	outer, inner, err := b.picks(s, found)
@@ -57,16 +53,17 @@ func (b *binder) locate(s spec.Column, found target, share sharing) (*fetch.Read
 		return nil, part, err
 	}
 	// Many columns are often taken from narrow rows, which one fetch then serves.
-	if all := slices.Concat(outer, inner); s.Cells == nil && len(all) == 2 && all[1].Single && !b.isText(s) && hasNarrowRows(d, inner) {
+	if all := slices.Concat(outer, inner); s.Cells == nil && len(all) == 2 && all[1].Single && !form.Text && !form.Transposed && !form.Vector && hasNarrowRows(d, inner) {
 		part.Element = new(int(all[1].Start))
 		return b.reader(d, nil, share), part, nil
 	}
-	view := fetch.View{Start: make([]int64, len(d.Shape)), Count: slices.Clone(d.Shape), Lead: 1}
+	axes := form.Axes(d.Shape)
+	view := fetch.View{Start: make([]int64, len(axes)), Count: make([]int64, len(axes)), Lead: 1, Reversed: form.Transposed}
 	if s.Cells != nil {
 		outer, view.Lead, view.Revisit = s.Cells, len(s.Cells), share == alone
 	}
-	for axis, n := range d.Shape {
-		pick := spec.Pick{Count: n}
+	for axis, n := range axes {
+		pick := spec.Pick{Count: n, Single: form.Vector}
 		if axis < len(outer) {
 			pick = outer[axis]
 		}
@@ -74,7 +71,7 @@ func (b *binder) locate(s spec.Column, found target, share sharing) (*fetch.Read
 			part.Dims = append(part.Dims, pick.Count)
 		}
 	}
-	if view.Lead == 1 && !view.Revisit && slices.Equal(view.Count, d.Shape) && len(part.Dims) == len(d.Shape)-1 {
+	if view.Lead == 1 && !view.Revisit && !view.Reversed && slices.Equal(view.Count, d.Shape) && len(part.Dims) == len(d.Shape)-1 {
 		return b.reader(d, nil, share), part, nil
 	}
 	return b.reader(d, &view, share), part, nil
@@ -94,7 +91,7 @@ type fetched struct {
 func (b *binder) reader(d *h5.Dataset, view *fetch.View, share sharing) *fetch.Reader {
 	key := fetched{dataset: d}
 	if view != nil {
-		key.view = fmt.Sprint(view.Start, view.Count, view.Lead)
+		key.view = fmt.Sprint(view.Start, view.Count, view.Lead, view.Reversed)
 	}
 	reader := b.shared[key]
 	switch {
@@ -111,8 +108,7 @@ func (b *binder) reader(d *h5.Dataset, view *fetch.View, share sharing) *fetch.R
 	return reader
 }
 
-// sliceLists applies what of a slice no reader can: the picks from an array
-// type, and those from a matrix that decoding has turned over.
+// sliceLists applies what of a slice no reader can: the picks from an array type.
 func (b *binder) sliceLists(c column.Sized, s spec.Column) (column.Sized, error) {
 	found, err := b.resolve(s.Path)
 	if err != nil || found.slice == "" {
@@ -122,16 +118,9 @@ func (b *binder) sliceLists(c column.Sized, s spec.Column) (column.Sized, error)
 	for list, ok := c.Type().(*arrow.FixedSizeListType); ok; list, ok = list.Elem().(*arrow.FixedSizeListType) {
 		dims = append(dims, int64(list.Len()))
 	}
-	var picks []spec.Pick
-	if s.Cells == nil && b.applied(s).Transposed {
-		if picks, err = spec.Picks(found.slice, append([]int64{c.Len()}, dims...)); err != nil {
-			return nil, b.env.Blame(s.Path, err)
-		}
-		picks = picks[1:]
-	} else if _, inner, _ := b.picks(s, found); len(inner) <= len(dims) && inner != nil { // else the one pick is made already
-		picks = append(spec.Whole(dims[:len(dims)-len(inner)]), inner...)
-	} else {
+	_, inner, _ := b.picks(s, found)
+	if inner == nil || len(inner) > len(dims) { // the one pick is made already
 		return c, nil
 	}
-	return column.NewSliced(b.env, s.Path, c, picks)
+	return column.NewSliced(b.env, s.Path, c, append(spec.Whole(dims[:len(dims)-len(inner)]), inner...))
 }

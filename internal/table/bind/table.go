@@ -80,7 +80,7 @@ type mask struct {
 // The table needs the file until it is released.
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
 	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[fetched]*fetch.Reader{}}
-	b.decoding = decoding{r.Decode, map[meant]*meaning.Meaning{}}
+	b.decoding = decoding{r.Decode, meaning.NewReader(f)}
 	b.metadata = map[*h5.Dataset][]metadatum{}
 	b.group, b.tidy, b.dimensions = env.Group, r.Tidy, convention.NewDimensions(f)
 	t := &Table{binder: b, request: r, rows: -1}

@@ -152,7 +152,7 @@ func (b *binder) padded(s spec.Column, rows int64) (column.Sized, error) {
 // gridMask binds a mask that lies on the table's grid, or along some of its dimensions.
 func (t *Table) gridMask(path string) (column.Sized, error) {
 	b, rank := t.binder, len(t.grid.axes)
-	a, err := b.arrayOf(spec.Column{Path: path, NumpyType: "bool"})
+	a, err := b.arrayOf(spec.Column{Path: path})
 	if err != nil {
 		return nil, err
 	}
@@ -164,7 +164,6 @@ func (t *Table) gridMask(path string) (column.Sized, error) {
 		return nil, b.env.Errorf(path, "the mask must lie on the grid, of the shape %v, but it is %s", before, a)
 	}
 	p := t.grid.placement(a)
-	a.spec.NumpyType = ""
 	m, err := b.mask(a.spec, sharing(p.Fills()))
 	if err != nil || p.Fills() {
 		return m, err

@@ -50,9 +50,9 @@ var unmarked = []rule{
 
 // Of returns the table of a group. Its errors are of type [*h5.Error].
 // maxMemory bounds each thing that has to be read whole to know the table.
-func Of(f *h5.File, path string, maxMemory int64) (Table, error) {
+func Of(f *h5.File, path string, maxMemory int64, shaper Shaper) (Table, error) {
 	g := newGroup(f, path)
-	g.maxMemory = maxMemory
+	g.maxMemory, g.shaper = maxMemory, shaper
 	name, build := g.convention(slices.Concat(conventions, unmarked))
 	columns, err := build(g)
 	if err == nil {

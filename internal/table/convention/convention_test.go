@@ -168,7 +168,7 @@ func TestSpecs(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			table, err := convention.Of(f, group, 1<<20)
+			table, err := convention.Of(f, group, 1<<20, nil)
 			require.NoError(t, err)
 			var specs []string
 			for _, column := range table.Columns {
@@ -211,7 +211,7 @@ func TestRefusals(t *testing.T) {
 	} {
 		t.Run(place, func(t *testing.T) {
 			f, group := open(t, place)
-			_, err := convention.Of(f, group, 1<<20)
+			_, err := convention.Of(f, group, 1<<20, nil)
 			var located *h5.Error
 			require.ErrorAs(t, err, &located)
 			assert.Contains(t, located.Path, group)

@@ -10,29 +10,24 @@ import (
 )
 
 // GridOf is [Of] for a table of cells: it gives the datasets that lie on the
-// group's largest grid, or along some of its dimensions. isText tells those
-// whose last dimension is only the letters of a text.
-func GridOf(f *h5.File, path string, isText func(path string) bool) (Table, error) {
+// group's largest grid, or along some of its dimensions.
+func GridOf(f *h5.File, path string, shaper Shaper) (Table, error) {
 	g := newGroup(f, path)
-	columns, err := gridColumns(g, isText)
+	g.shaper = shaper
+	columns, err := gridColumns(g)
 	if err == nil {
 		err = g.warnOfSubgroups(columns)
 	}
 	return Table{Columns: columns, Warnings: g.warnings}, err
 }
 
-func gridColumns(g *group, isText func(path string) bool) ([]spec.Column, error) {
+func gridColumns(g *group) ([]spec.Column, error) {
 	found, err := g.variables()
 	if err != nil {
 		return nil, err
 	}
 	if len(found.all) == 0 {
 		return nil, g.errorf("the group has no dataset with dimensions to make a grid of: %s", found.summary())
-	}
-	for i, v := range found.all {
-		if rank := len(v.shape) - 1; isText(v.path) {
-			found.all[i].shape, found.all[i].dims = v.shape[:rank], v.dims[:rank]
-		}
 	}
 	largest := slices.MaxFunc(found.all, func(a, b variable) int {
 		return slices.Compare([]int64{alloc.Product(a.shape...), int64(len(a.shape))}, []int64{alloc.Product(b.shape...), int64(len(b.shape))})

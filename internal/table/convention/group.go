@@ -23,6 +23,7 @@ type group struct {
 	lastMark   struct{ name, text string }
 	warnings   []string
 	maxMemory  int64
+	shaper     Shaper
 	// found are the variables, once they have been looked for.
 	found *variables
 	// accounted are the members that need no warning.
@@ -95,6 +96,8 @@ type dataset struct {
 	object
 	element *h5.Type
 	shape   []int64
+	// rank is that of the stored shape, of which decoding may drop a dimension.
+	rank int
 }
 
 func (o object) dataset() (dataset, error) {
@@ -102,7 +105,7 @@ func (o object) dataset() (dataset, error) {
 	if err != nil {
 		return dataset{}, err
 	}
-	return dataset{o, d.Type, d.Shape}, d.Close()
+	return dataset{o, d.Type, d.Shape, len(d.Shape)}, d.Close()
 }
 
 // array opens a member that a convention needs, and that must have rows.

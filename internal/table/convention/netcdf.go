@@ -68,10 +68,10 @@ func (g *group) variables() (*variables, error) {
 	g.found = &variables{members: m}
 	dimensions := NewDimensions(g.file)
 	for _, d := range m.arrays {
-		dims, isScale := dimensions.Of(d.path, len(d.shape))
+		dims, isScale := dimensions.Of(d.path, d.rank)
 		g.found.netCDF = g.found.netCDF || slices.ContainsFunc(dims, func(d *Dimension) bool { return d != nil && d.NetCDF })
 		if !isScale || !dims[0].Placeholder {
-			g.found.all = append(g.found.all, variable{d, dims})
+			g.found.all = append(g.found.all, variable{d, dims[:min(len(dims), len(d.shape))]})
 		}
 	}
 	return g.found, nil

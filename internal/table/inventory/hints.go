@@ -8,7 +8,7 @@ import (
 
 // hintsOn names the options that a dataset is best read with.
 func hintsOn(f *h5.File, d *h5.Dataset) (hints []string) {
-	if m := meaning.Of(f, d, nil); m.Err == nil && len(m.Causes) > 0 {
+	if m := meaning.NewReader(f).Of(d, nil); m.Err == nil && len(m.Causes) > 0 {
 		hints = append(hints, "wants --decode")
 	}
 	if len(d.Shape) > 1 && convention.HasScales(d) {

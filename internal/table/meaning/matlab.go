@@ -12,7 +12,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/h5"
-	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/read/arrays"
 	"github.com/h5read/h5read/internal/read/convert"
 )
@@ -90,15 +89,13 @@ func CheckGroup(f *h5.File, path string) error {
 
 // arrange gives MATLAB's rows, and a vector as a plain column.
 func (r *reading) arrange(text bool) {
-	shape := slices.Clone(r.dataset.Shape)
-	slices.Reverse(shape)
-	r.Transposed, r.Text = len(shape) > 1, text && len(shape) > 0
-	switch {
-	case r.Text:
-		r.Single = alloc.Product(shape[:len(shape)-1]...) == 1 && len(shape) <= 2
-	case len(shape) == 2 && slices.Contains(shape, 1):
-		r.Vector, r.Single = true, shape[0] == shape[1]
-	}
+	stored := r.dataset.Shape
+	r.Text = text && len(stored) > 0
+	r.Vector = !r.Text && len(stored) == 2 && slices.Contains(stored, 1)
+	// A row vector is stored as a column already.
+	r.Transposed = len(stored) > 1 && (!r.Vector || stored[1] != 1)
+	shape := r.Shape(stored)
+	r.Single = len(shape) == 0 || (r.Text || r.Vector) && slices.Equal(shape, []int64{1})
 }
 
 func isEmpty(a *attributes) bool {
@@ -119,7 +116,7 @@ func (r *reading) readEmpty(class string) error {
 	}
 	// A matrix of no rows keeps its width, to agree with files in which it has some.
 	if dims := floatsOf(stored); dims[0] == 0 && dims[1] > 1 && dims[1] <= math.MaxInt32 {
-		r.Empty = arrow.FixedSizeListOf(int32(dims[1]), r.Empty)
+		r.emptyRow = []int64{int64(dims[1])}
 	}
 	return nil
 }

@@ -24,6 +24,7 @@ type rule struct {
 
 // rules apply in this order, each to the result of those before it.
 var rules = []rule{
+	matlabRule,
 	lettersRule,
 	unsignedRule,
 	fillRule,
@@ -64,10 +65,33 @@ type Form struct {
 	Stored *h5.Type
 	// Transposed is set if the dimensions are stored in reverse.
 	Transposed bool
-	// Vector is set if one of two dimensions is 1, and is to be dropped.
+	// Vector is set if the second of two dimensions is 1, and is dropped.
 	Vector bool
-	// Empty is the type of a row, if the dataset stands for an array without rows.
+	// Empty is the type of an element, if the dataset stands for an array without rows.
 	Empty arrow.DataType
+	// emptyRow are the dimensions of those rows.
+	emptyRow []int64
+}
+
+// Axes returns a stored shape with its dimensions in the decoded order.
+func (f Form) Axes(stored []int64) []int64 {
+	if f.Transposed {
+		stored = slices.Clone(stored)
+		slices.Reverse(stored)
+	}
+	return stored
+}
+
+// Shape returns the shape of the decoded array.
+func (f Form) Shape(stored []int64) []int64 {
+	switch axes := f.Axes(stored); {
+	case f.Empty != nil:
+		return append([]int64{0}, f.emptyRow...)
+	case f.Text || f.Vector:
+		return axes[:len(axes)-1]
+	default:
+		return axes
+	}
 }
 
 // reading is a meaning in the making.
@@ -178,6 +202,3 @@ func (r *reading) numeric() bool {
 // quantity reports whether a scale or an epoch can be meant for the values. A
 // compound's attributes do not say which of its members they are for.
 func (r *reading) quantity() bool { return r.numeric() && r.member == nil }
-
-// Of is [Reader.Of] for one dataset alone.
-func Of(f *h5.File, d *h5.Dataset, member []string) *Meaning { return NewReader(f).Of(d, member) }
