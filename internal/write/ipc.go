@@ -22,9 +22,10 @@ type ipcEncoder struct {
 	dictionaries []*dictionary
 	nextID       int64
 
-	fb      *flatbuffers.Builder
-	batch   batch
-	records []block
+	fb       *flatbuffers.Builder
+	batch    batch
+	metadata lastMetadata
+	records  []block
 }
 
 func newIPCEncoder(out *output, schema *arrow.Schema, columns []view, isFile bool) (*ipcEncoder, error) {
@@ -108,7 +109,7 @@ func (e *ipcEncoder) putBatch(arrays []ipcArray, rows int, d *dictionary) block 
 	for i := range arrays {
 		arrays[i].flatten(b)
 	}
-	return putMessage(e.out, batchMetadata(e.fb, b, d), b.buffers)
+	return putMessage(e.out, e.metadata.of(e.fb, b, d), b.buffers)
 }
 
 func (e *ipcEncoder) finish() error {

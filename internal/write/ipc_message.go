@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
@@ -58,11 +59,31 @@ func schemaMetadata(schema *arrow.Schema) ([]byte, error) {
 	return message[4:][:binary.LittleEndian.Uint32(message)], nil
 }
 
-// batchMetadata returns the flatbuffer of a record batch, or of a dictionary
-// batch if d is set. It is valid until fb is next used.
-func batchMetadata(fb *flatbuffers.Builder, b *batch, d *dictionary) []byte {
+// lastMetadata serves again while batches have the same sizes, as most do.
+type lastMetadata struct {
+	bytes      []byte
+	dictionary *dictionary
+	rows       int
+	nodes      [][2]int
+	// regions are the offsets and sizes of the buffers.
+	regions [][2]int
+}
+
+// of returns the flatbuffer of a record batch, or of a dictionary batch if d is
+// set. It is valid until fb is next used.
+func (m *lastMetadata) of(fb *flatbuffers.Builder, b *batch, d *dictionary) []byte {
+	if m.bytes == nil || m.dictionary != d || m.rows != b.rows || !slices.Equal(m.nodes, b.nodes) ||
+		!slices.EqualFunc(m.regions, b.buffers, func(r [2]int, b buffer) bool { return r[1] == len(b.bytes) }) {
+		m.dictionary, m.rows, m.nodes = d, b.rows, append(m.nodes[:0], b.nodes...)
+		m.regions = slices.Grow(m.regions[:0], len(b.buffers))[:len(b.buffers)]
+		m.bytes = batchMetadata(fb, b, d, m.regions)
+	}
+	return m.bytes
+}
+
+func batchMetadata(fb *flatbuffers.Builder, b *batch, d *dictionary, regions [][2]int) []byte {
 	fb.Reset()
-	regions, bodySize := make([][2]int, len(b.buffers)), 0
+	bodySize := 0
 	for i, buffer := range b.buffers {
 		regions[i] = [2]int{bodySize, len(buffer.bytes)}
 		bodySize += len(buffer.bytes) + len(padding(len(buffer.bytes)))

@@ -41,8 +41,8 @@ type Dataset struct {
 	picked  *int // along the dataset's second dimension
 	context convert.Context
 	shape   convert.Shape
-	// Reader.Read gives elements of the type stored, and libhdf5 of the type
-	// element. They differ in where variable-length parts lie.
+	// A window holds elements of the type stored, and libhdf5 gives the type element.
+	// They differ in byte order, and in where variable-length parts lie.
 	stored, element             *h5.Type
 	converter, libraryConverter *convert.Converter
 	// Each row has perRow elements, the first at offset, stride bytes apart.
@@ -57,7 +57,7 @@ func NewDataset(env *Env, path string, reader *fetch.Reader, part Part) (*Datase
 	if reader.Stored != nil && !fetch.HasReferences(t) {
 		reader = reader.Stored
 	}
-	stored, offset := memberAt(reader.Type, part.Member)
+	stored, offset := memberAt(convert.InHostOrder(reader.Type), part.Member)
 	d := &Dataset{
 		Path: path, Reader: reader, env: env, member: part.Member,
 		perRow: int(reader.RowElements), offset: offset, stride: reader.Type.Size,

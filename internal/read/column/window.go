@@ -79,6 +79,7 @@ func (w *Window) fetch(mem memory.Allocator, s *fetch.Reader) (*load, error) {
 		buffer.Release()
 		return nil, err
 	}
+	convert.ToHostOrder(dst, s.Type)
 	return w.keep(s, buffer, s.RowBytes), nil
 }
 

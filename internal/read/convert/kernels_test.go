@@ -63,6 +63,20 @@ func TestPack(t *testing.T) {
 	}
 }
 
+func TestToHostOrder(t *testing.T) {
+	for _, size := range []int{2, 4, 8} {
+		kind, want := &h5.Type{Size: size, Order: h5.BigEndian}, noise(size*203)
+		got := fence(t)(want)
+		for number := range slices.Chunk(want, size) {
+			slices.Reverse(number)
+		}
+		ToHostOrder(got, kind)
+		require.Equal(t, want, got)
+		ToHostOrder(got, InHostOrder(kind))
+		require.Equal(t, want, got)
+	}
+}
+
 func TestEveryHalfIsWidenedExactly(t *testing.T) {
 	var halves []byte
 	want := make([]uint32, 1<<16)

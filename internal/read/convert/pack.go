@@ -26,6 +26,29 @@ func packingOf(t *h5.Type, width int) packing {
 	return packing{size: t.Size, width: width, swap: t.Size > 1 && t.Order != hostOrder}
 }
 
+// InHostOrder returns the type that [ToHostOrder] leaves elements in.
+func InHostOrder(t *h5.Type) *h5.Type {
+	if !isSwapped(t) {
+		return t
+	}
+	swapped := *t
+	swapped.Order = hostOrder
+	return &swapped
+}
+
+// ToHostOrder swaps the bytes of plain numbers where they lie, so that arrays
+// can share them. It leaves other elements alone.
+func ToHostOrder(elements []byte, t *h5.Type) {
+	if isSwapped(t) {
+		packingOf(t, t.Size).pack(elements, Elements{Data: elements, N: len(elements) / t.Size, Stride: t.Size})
+	}
+}
+
+func isSwapped(t *h5.Type) bool {
+	return (t.Class == h5.Integer || t.Class == h5.Float) && (t.Size == 2 || t.Size == 4 || t.Size == 8) &&
+		t.Order != hostOrder && t.Order != h5.VAXEndian
+}
+
 // keeps reports whether the elements are already packed.
 func (p packing) keeps(e Elements) bool { return e.Stride == p.size && p.size == p.width && !p.swap }
 
