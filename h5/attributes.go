@@ -50,7 +50,12 @@ func (f *File) AttributeType(path, name string) (a Attribute, err error) {
 }
 
 // Attributes is [File.Attributes] without the cost of finding the dataset.
-func (d *Dataset) Attributes() ([]string, error) { return d.holder().names() }
+func (d *Dataset) Attributes() ([]string, error) {
+	if d.bare {
+		return nil, d.whileOpen(func(*call) {})
+	}
+	return d.holder().names()
+}
 
 // Attribute is [File.Attribute] without the cost of finding the dataset.
 func (d *Dataset) Attribute(name string) (Attribute, error) { return d.holder().read(name) }

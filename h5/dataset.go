@@ -44,6 +44,8 @@ type Dataset struct {
 	storage Storage
 	// plainEdges is set if chunks that stick out of the shape are not filtered.
 	plainEdges bool
+	// bare is set if it has handles only once a call has needed them: see bareDataset.
+	bare bool
 
 	// The rest is guarded by lock.
 	// For an External dataset, id is its file: see openRaw.
@@ -67,9 +69,19 @@ type Dataset struct {
 func (f *File) Dataset(path string) (*Dataset, error) {
 	var d *Dataset
 	err := f.do(path, func(c *call) {
-		id := c.own(c.openDataset(f.id, path, C.H5P_DEFAULT))
-		if c.explainBadPath(path); c.ok() {
-			d = c.keepDataset(f.id, id, path)
+		b := c.knownBare(path)
+		if b == nil {
+			id := c.own(c.openDataset(f.id, path, C.H5P_DEFAULT))
+			if c.explainBadPath(path); !c.ok() {
+				return
+			}
+			d = c.describeDataset(id, path)
+			b = c.noteBare(d)
+		}
+		if b != nil {
+			d = b.open(path)
+		} else {
+			c.keep(f.id, d)
 		}
 	})
 	if err != nil {
@@ -78,18 +90,15 @@ func (f *File) Dataset(path string) (*Dataset, error) {
 	return d, nil
 }
 
-// keepDataset gives a dataset that outlasts the call. It may close all the handles that the call owns.
-func (c *call) keepDataset(home, id C.hid_t, path string) *Dataset {
-	d := c.describeDataset(id, path)
+// keep has a dataset outlast the call. It may close all the handles that the call owns.
+func (c *call) keep(home C.hid_t, d *Dataset) *Dataset {
 	if !c.ok() {
 		return d
 	}
 	if d.home = home; d.Layout == External {
-		d.id, _, _ = c.storeOf(id)
+		d.id, _, _ = c.storeOf(d.id)
 	}
-	for _, id := range []C.hid_t{d.home, d.id, d.typeID, d.space} {
-		C.H5Iinc_ref(id)
-	}
+	d.retain()
 	c.file.datasets[d] = struct{}{}
 	if cache := d.cacheWanted(c.file.options.MaxMemory); cache != d.cache {
 		c.closeSince(0)
@@ -98,6 +107,12 @@ func (c *call) keepDataset(home, id C.hid_t, path string) *Dataset {
 		}
 	}
 	return d
+}
+
+func (d *Dataset) retain() {
+	for _, id := range []C.hid_t{d.home, d.id, d.typeID, d.space} {
+		C.H5Iinc_ref(id)
+	}
 }
 
 // handleOf returns the dataset's handle, also for an External one.
@@ -158,8 +173,16 @@ func (c *call) describeLayout(d *Dataset) {
 	}
 }
 
-// do runs steps on an open dataset.
+// do runs steps on an open dataset and its handles.
 func (d *Dataset) do(steps func(*call)) error {
+	return d.whileOpen(func(c *call) {
+		if c.takeHandles(d); c.ok() {
+			steps(c)
+		}
+	})
+}
+
+func (d *Dataset) whileOpen(steps func(*call)) error {
 	return d.file.do(d.Path, func(c *call) {
 		if _, open := d.file.datasets[d]; open {
 			steps(c)
@@ -171,7 +194,7 @@ func (d *Dataset) do(steps func(*call)) error {
 
 // Close closes the dataset. It may be called again, or left to [File.Close].
 func (d *Dataset) Close() error {
-	if err := d.do(d.close); !errors.Is(err, fs.ErrClosed) {
+	if err := d.whileOpen(d.close); !errors.Is(err, fs.ErrClosed) {
 		return err
 	}
 	return nil
@@ -179,7 +202,9 @@ func (d *Dataset) Close() error {
 
 func (d *Dataset) close(c *call) {
 	for _, id := range []C.hid_t{d.space, d.typeID, d.id, d.home} {
-		check(c, C.H5Idec_ref(id))
+		if id != 0 {
+			check(c, C.H5Idec_ref(id))
+		}
 	}
 	delete(d.file.datasets, d)
 }

@@ -52,6 +52,10 @@ type Link struct {
 // Stat follows a path from the root, where a leading slash is optional.
 func (f *File) Stat(path string) (object Object, err error) {
 	err = f.do(path, func(c *call) {
+		if b := c.knownBare(path); b != nil {
+			object = b.object
+			return
+		}
 		object = c.stat(c.locate(path))
 		c.explainBadPath(path)
 	})

@@ -8,20 +8,30 @@
 
 // Loading a plugin that was built with -ffast-math makes the thread flush
 // subnormal floats to zero, and Go would go on to use that thread.
+#ifdef __x86_64__
+#include <xmmintrin.h>
+// Go uses only the vector unit, and saving the x87 unit's state too is slow.
+static unsigned float_modes;
+static void save_float_modes(void) { float_modes = _mm_getcsr(); }
+static void restore_float_modes(void) { _mm_setcsr(float_modes); }
+#else
 static fenv_t float_modes;
+static void save_float_modes(void) { fegetenv(&float_modes); }
+static void restore_float_modes(void) { fesetenv(&float_modes); }
+#endif
 
 // The host's way of printing errors, while a guest's call is under way.
 static H5E_auto2_t host_printer;
 static void *host_printer_data;
 
 void h5r_leave(void) {
-    fesetenv(&float_modes);
+    restore_float_modes();
     if (host_printer) H5Eset_auto2(H5E_DEFAULT, host_printer, host_printer_data);
     host_printer = NULL;
 }
 
 void h5r_enter(bool guest) {
-    fegetenv(&float_modes);
+    save_float_modes();
     if (guest) {
         // A printer that was set through libhdf5 1.6's interface cannot be fetched, and stays.
         unsigned fetchable = 0;
@@ -107,6 +117,15 @@ bool h5r_lies_in_one_piece(hid_t dataset) {
     H5O_info_t info;
     return H5Dget_offset(dataset) != HADDR_UNDEF && H5Oget_info2(dataset, &info, H5O_INFO_HDR) >= 0 &&
            !(info.hdr.mesg.present >> EXTERNAL_FILES_MESSAGE & 1);
+}
+
+// Looks only at which messages the header has, and decodes none.
+bool h5r_lacks_attributes(hid_t object, uint64_t *address) {
+    enum { ATTRIBUTE_MESSAGE = 12, ATTRIBUTE_INFO_MESSAGE = 21 };
+    H5O_info_t info;
+    if (H5Oget_info2(object, &info, H5O_INFO_BASIC | H5O_INFO_HDR) < 0) return false;
+    *address = info.addr;
+    return !(info.hdr.mesg.present & (1 << ATTRIBUTE_MESSAGE | 1 << ATTRIBUTE_INFO_MESSAGE));
 }
 
 static herr_t on_attribute(hid_t object, const char *name, const H5A_info_t *info, void *data) {

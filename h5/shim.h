@@ -24,6 +24,7 @@ herr_t h5r_register_filter(int id, const char *name);
 herr_t h5r_list_links(hid_t group);
 hid_t h5r_open_subgroup(hid_t group, const char *name);
 bool h5r_lies_in_one_piece(hid_t dataset);
+bool h5r_lacks_attributes(hid_t object, uint64_t *address);
 herr_t h5r_list_attributes(hid_t object);
 herr_t h5r_list_objects(hid_t file);
 herr_t h5r_stat(hid_t location, const char *path, int *type, uint64_t *address);

@@ -26,6 +26,8 @@ type step struct {
 	id  C.hid_t
 	// links is nil until the group has been listed.
 	links []Link
+	// bare has the bare datasets that have been described, by their paths from here.
+	bare map[string]*bareDataset
 }
 
 // trailHandles counts the groups that all trails hold. lock guards it.

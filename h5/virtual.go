@@ -78,7 +78,7 @@ func (d *Dataset) OpenSource(m Mapping) (source *Dataset, err error) {
 			c.warnMissing(d, m.name())
 			return
 		}
-		if source = c.keepDataset(home, id, m.Path); c.ok() && source.Layout == Virtual {
+		if source = c.keep(home, c.describeDataset(id, m.Path)); c.ok() && source.Layout == Virtual {
 			// The survey finds cycles.
 			if c.prepare(source); !c.ok() {
 				source.close(c)
@@ -118,6 +118,9 @@ func (d *Dataset) Convert(buffer []byte, n int, from *Dataset) error {
 		}
 		if !c.ok() || n == 0 {
 			return
+		}
+		if _, open := c.file.datasets[from]; open {
+			c.takeHandles(from)
 		}
 		var background []byte // for the members that the source lacks
 		if d.Type.Class == Compound || d.Type.Class == Array {
