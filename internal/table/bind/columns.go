@@ -29,7 +29,7 @@ type binder struct {
 	tidy       bool
 	dimensions *convention.Dimensions
 	decoding   decoding
-	metadata   map[*h5.Dataset][]metadatum
+	metadata   map[*h5.Dataset]arrow.Metadata
 	datasets   map[string]*h5.Dataset
 	// shared are the readers that are read in step with the table's rows.
 	shared map[fetched]*fetch.Reader

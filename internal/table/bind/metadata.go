@@ -17,38 +17,46 @@ const longestMetadata = 1024
 // dataset as metadata, less those that decoding has applied. Attributes that
 // cannot be read are no reason to fail.
 func (t *Table) Field(c *Column) arrow.Field {
-	var keys, values []string
-	if found, err := t.binder.resolve(c.holder); c.holder != "" && err == nil && found.dataset != nil {
-		applied := t.binder.applied(c.Spec).Applied
-		for _, a := range t.binder.shortAttributes(found.dataset) {
-			if !slices.Contains(applied, a.name) {
-				keys, values = append(keys, a.name), append(values, a.text)
-			}
-		}
+	field := arrow.Field{Name: c.Name, Type: c.Type(), Nullable: true}
+	if c.holder == "" {
+		return field
 	}
-	return arrow.Field{Name: c.Name, Type: c.Type(), Nullable: true, Metadata: arrow.NewMetadata(keys, values)}
+	if found, err := t.binder.resolve(c.holder); err == nil && found.dataset != nil {
+		field.Metadata = without(t.binder.metadataOf(found.dataset), t.binder.applied(c.Spec).Applied)
+	}
+	return field
 }
 
-type metadatum struct{ name, text string }
-
-// shortAttributes reads a dataset's once, however many columns it gives.
-func (b *binder) shortAttributes(d *h5.Dataset) []metadatum {
-	all, known := b.metadata[d]
-	if known {
+func without(all arrow.Metadata, names []string) arrow.Metadata {
+	if len(names) == 0 {
 		return all
 	}
-	names, _ := d.Attributes()
-	for _, name := range names {
-		// Keys in these spaces would change how readers take the column.
-		if strings.HasPrefix(name, "ARROW:") || strings.HasPrefix(name, "PARQUET:") {
-			continue
-		}
-		if text, ok := shortAttribute(d, name); ok {
-			all = append(all, metadatum{convert.Name(name), text})
+	var keys, values []string
+	for i, key := range all.Keys() {
+		if !slices.Contains(names, key) {
+			keys, values = append(keys, key), append(values, all.Values()[i])
 		}
 	}
-	b.metadata[d] = all
-	return all
+	return arrow.NewMetadata(keys, values)
+}
+
+// metadataOf reads a dataset's once, for all the columns that it gives to share.
+func (b *binder) metadataOf(d *h5.Dataset) arrow.Metadata {
+	if _, known := b.metadata[d]; !known {
+		var keys, values []string
+		names, _ := d.Attributes()
+		for _, name := range names {
+			// Keys in these spaces would change how readers take the column.
+			if strings.HasPrefix(name, "ARROW:") || strings.HasPrefix(name, "PARQUET:") {
+				continue
+			}
+			if value, ok := shortAttribute(d, name); ok {
+				keys, values = append(keys, convert.Name(name)), append(values, value)
+			}
+		}
+		b.metadata[d] = arrow.NewMetadata(keys, values)
+	}
+	return b.metadata[d]
 }
 
 func shortAttribute(d *h5.Dataset, name string) (string, bool) {

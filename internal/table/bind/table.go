@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apache/arrow/go/v17/arrow"
+
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/phrase"
 	"github.com/h5read/h5read/internal/read/column"
@@ -81,7 +83,7 @@ type mask struct {
 func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, error) {
 	b := &binder{file: f, env: env, options: o, datasets: map[string]*h5.Dataset{}, shared: map[fetched]*fetch.Reader{}}
 	b.decoding = decoding{r.Decode, meaning.NewReader(f)}
-	b.metadata = map[*h5.Dataset][]metadatum{}
+	b.metadata = map[*h5.Dataset]arrow.Metadata{}
 	b.group, b.tidy, b.dimensions = env.Group, r.Tidy, convention.NewDimensions(f)
 	t := &Table{binder: b, request: r, rows: -1}
 	for _, s := range r.Columns {

@@ -72,15 +72,12 @@ func (all *attributes) read(name string) *attribute {
 
 func readAttribute(d *h5.Dataset, name string) (arrow.Array, error) {
 	const mostElements = 1024
-	a, err := d.AttributeType(name)
+	a, err := d.Attribute(name)
 	if err != nil {
 		return nil, err
 	}
 	if n := alloc.Product(a.Shape...); n > mostElements {
 		return nil, fmt.Errorf("it has %d elements", n)
-	}
-	if a, err = d.Attribute(name); err != nil {
-		return nil, err
 	}
 	return convert.Attribute(&a, func(string) {})
 }
