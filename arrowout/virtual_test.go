@@ -100,6 +100,7 @@ by_spaces('library for irregular', (9,), ([((0,), (2,)), ((4,), (5,))], 's1.h5',
 				}
 				require.Len(t, got.warnings, strings.Count(name, "missing"))
 			}
+			requireSameViews(t, file, name)
 			if len(want) < 4 {
 				return
 			}
@@ -116,6 +117,32 @@ by_spaces('library for irregular', (9,), ([((0,), (2,)), ((4,), (5,))], 's1.h5',
 	}
 }
 
+// requireSameViews compares slices and cells of a case with those of its twin.
+func requireSameViews(t *testing.T, file, name string) {
+	slice := map[string]string{"tiles": "[:,2:9]", "interleaved": "[:,4]", "modules": "[:,1,1:3]", "stacked": "[:,3:8,2]"}[name]
+	if slice == "" {
+		return
+	}
+	for _, change := range []func(*arrowout.Query){
+		func(*arrowout.Query) {},
+		func(q *arrowout.Query) { q.Hyperslab = true },
+		func(q *arrowout.Query) { q.Tidy, q.Rows = true, &arrowout.Range{Start: 2, End: 17} },
+		func(q *arrowout.Query) { q.Tidy, q.Where = true, "dim_0 != 1" },
+	} {
+		var results [2]result
+		for i, group := range []string{"twin/", "case/"} {
+			column, err := arrowout.ParseColumn(group + name + slice)
+			require.NoError(t, err)
+			q := query(file, column)
+			change(&q)
+			results[i] = read(t, q)
+			require.Equal(t, q.Hyperslab, results[i].reports[len(results[i].reports)-1].ReadPath == "hyperslab")
+		}
+		require.NotEmpty(t, results[0].rows)
+		require.Equal(t, results[0].rows, results[1].rows)
+	}
+}
+
 func TestChunksOfVirtualSourcesAreChecked(t *testing.T) {
 	file := written(t, mapper+`
 import zlib
@@ -125,6 +152,7 @@ for name, size in ('short', 40), ('long', 4000):
         s['x'].id.write_direct_chunk((100,), zlib.compress(bytes(size)))
     virtual(f, name, (200,), 'i8', (s_[:], part))
     virtual(f, 'nested ' + name, (200,), 'i8', (s_[:], h5py.VirtualSource(f[name])))
+virtual(f, 'plane', (200, 2), 'i8', (s_[:, 1], part))
 part = source(np.array(['a', 'b'], h5py.string_dtype()), chunks=(2,), compression='gzip')
 with h5py.File(part.path, 'r+') as s:
     s['x'].id.write_direct_chunk((0,), zlib.compress(bytes(20)))
@@ -136,7 +164,10 @@ virtual(f, 'cycle', (2,), 'i8', (s_[:], h5py.VirtualSource('.', 'cycle', (2,))))
 			q.Hyperslab = hyperslab
 			require.Regexp(t, `t.h5: `+name+`: .*its virtual source s\d.h5:x: the chunk at \[\d+\] is damaged: deflate`, try(t, q).err)
 		}
-		q := query(file, arrowout.Dataset("short"))
+		q := query(file, arrowout.Dataset("plane"))
+		q.Hyperslab, q.Tidy = hyperslab, true
+		require.ErrorContains(t, try(t, q).err, "is damaged: deflate")
+		q = query(file, arrowout.Dataset("short"))
 		q.Hyperslab, q.Rows = hyperslab, &arrowout.Range{End: 100}
 		require.Len(t, read(t, q).rows, 100)
 		q.MaxMemory = 799

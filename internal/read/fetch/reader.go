@@ -141,7 +141,7 @@ func (s *Reader) CheckChunks() error {
 // ChunkRows returns the rows of a chunk, or 0 if there are no chunks.
 func (s *Reader) ChunkRows() int64 {
 	if s.virtual != nil {
-		return s.virtual.sourceChunkRows
+		return s.virtual.bandRows()
 	}
 	if s.Dataset.Layout != h5.Chunked {
 		return 0
@@ -160,6 +160,15 @@ func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if len(dst) == 0 {
 		return nil
 	}
+	if s.virtual != nil {
+		s.blocks.touch(rows, s.BlockRows())
+		return s.virtual.read(dst, rows)
+	}
+	return s.readOwn(dst, rows)
+}
+
+// readOwn is Read without regard to virtual sources.
+func (s *Reader) readOwn(dst []byte, rows span.Set) error {
 	if s.View != nil {
 		return s.readView(dst, rows)
 	}
@@ -170,13 +179,6 @@ func (s *Reader) Read(dst []byte, rows span.Set) error {
 	if s.Route == Pread {
 		return s.readStored(dst, rows, s.Dataset.Storage().Data.Offset, 0)
 	}
-	if s.virtual != nil {
-		return s.virtual.read(dst, rows)
-	}
-	return s.readHyperslabs(dst, rows)
-}
-
-func (s *Reader) readHyperslabs(dst []byte, rows span.Set) error {
 	return s.readStretches(dst, rows, func(dst []byte, r span.Range) error {
 		start, count := s.slab(r)
 		return s.Dataset.Read(dst, start, count)
@@ -243,7 +245,7 @@ func (s *Reader) ReadValues(r span.Range, member []string, limit int64) (h5.Valu
 		s.blocks.touch(span.Set{r}, s.BlockRows())
 	}
 	if s.virtual != nil {
-		if err := s.virtual.check(span.Set{r}); err != nil {
+		if err := s.virtual.check(s.View.datasetRows(span.Set{r})); err != nil {
 			return h5.Values{}, err
 		}
 	}
@@ -268,7 +270,7 @@ func (s *Reader) Forget(row int64) {
 		direct.Forget(row)
 	}
 	if s.virtual != nil {
-		s.virtual.sources.forget(row)
+		s.virtual.sources.forget(s.View.datasetRow(row))
 	}
 	s.cache.forget(row)
 	s.blocks.settle(row / s.BlockRows())

@@ -97,7 +97,7 @@ func (p *sourcePool) acquire(m *mapping) (l lease, err error) {
 	if l.paired && !slices.ContainsFunc(s.begun, func(b begunMapping) bool { return b.order == m.order }) {
 		s.begun = append(s.begun, begunMapping{m.order, l.pairing})
 		// A reader lets go only of rows that it has passed, so going back takes a new one.
-		if band := s.reader.ChunkRows(); band > 0 && l.sourceRow(0)/band < s.forgotten/band {
+		if band := s.reader.ChunkRows(); s.reader.Route == Chunks && l.sourceRow(0)/band < s.forgotten/band {
 			s.reader, s.forgotten = p.newReader(s.reader.Dataset), 0
 		}
 	}
@@ -128,7 +128,7 @@ func (p *sourcePool) newReader(d *h5.Dataset) *Reader {
 	options := p.owner.options
 	options.depth++
 	reader := New(d, options)
-	reader.Overlap = p.owner.Overlap
+	reader.Overlap = p.owner.virtual.viewer.Overlap
 	return reader
 }
 

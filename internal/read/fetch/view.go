@@ -33,7 +33,8 @@ func NewView(d *h5.Dataset, o Options, v View) *Reader {
 	v.steps, v.chunk = span.Steps(v.Count[:v.Lead]), v.turn(d.Chunk)
 	whole := New(d, o)
 	if whole.virtual != nil {
-		whole.virtual, whole.Route = nil, Hyperslab
+		whole.virtual = New(d, o).virtual
+		whole.virtual.viewer = whole
 	}
 	for _, s := range []*Reader{whole, whole.Stored, whole.Witness} {
 		if s != nil {

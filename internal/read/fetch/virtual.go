@@ -16,7 +16,10 @@ import (
 // virtual reads a virtual dataset through a Reader for each source. What that
 // does not suit is left to libhdf5, once the sources' chunks have been checked.
 type virtual struct {
+	// Reader has the dataset's own rows. viewer is the one that is read, which is
+	// another if it has a View.
 	*Reader
+	viewer   *Reader
 	sources  sourcePool
 	fellBack atomic.Bool
 
@@ -27,8 +30,9 @@ type virtual struct {
 	mappings []*mapping
 	reach    []int64
 	fill     []byte
-	// sourceChunkRows are those of the first source, which the others are taken to share.
-	sourceChunkRows int64
+	// All sources are taken to be stored as the first is.
+	sourceChunkRows    int64
+	sourcesAreFiltered bool
 }
 
 // mapping is a part of a virtual dataset.
@@ -47,7 +51,7 @@ func (s *Reader) chooseVirtual() {
 	if s.Dataset.Layout != h5.Virtual || s.Dataset.Shape == nil || s.options.depth >= maxVirtualDepth {
 		return
 	}
-	s.virtual = &virtual{Reader: s, sources: sourcePool{owner: s}}
+	s.virtual = &virtual{Reader: s, viewer: s, sources: sourcePool{owner: s}}
 	// A variable-length element is of no use without its own file's heap.
 	if !s.options.Hyperslab && !s.Type.Variable() {
 		s.Route = Sources
@@ -68,6 +72,7 @@ func (v *virtual) load() error {
 				if l.paired && l.target.perRow == l.source.perRow && l.target.rows.isUnbroken() {
 					v.sourceChunkRows = l.reader.ChunkRows()
 				}
+				v.sourcesAreFiltered = l.reader != nil && len(l.reader.Dataset.Filters) > 0
 				return nil
 			})
 		}
@@ -81,7 +86,7 @@ func (v *virtual) listMappings() error {
 	for order, m := range declared {
 		target, fits := newSelection(m.Target, v.Dataset.Shape)
 		rows := target.rows.bounds()
-		if rows.Len() == 0 {
+		if rows.Len() == 0 || fits && !v.viewer.View.meets(target) {
 			continue
 		}
 		m.Irregular = m.Irregular || !fits
@@ -125,17 +130,17 @@ func (v *virtual) read(dst []byte, rows span.Set) error {
 		return err
 	}
 	if v.Route == Sources {
-		if err := v.assemble(dst, rows); !errors.Is(err, errUnsuited) {
+		if err := v.assembleView(dst, rows, false); !errors.Is(err, errUnsuited) {
 			return err
 		}
 		v.fellBack.Store(true)
 	}
-	if err := v.check(rows); err != nil {
+	if err := v.check(v.viewer.View.datasetRows(rows)); err != nil {
 		return err
 	}
-	err := v.readHyperslabs(dst, rows)
+	err := v.viewer.readOwn(dst, rows)
 	if errors.Is(err, libhdf5.ErrStrayRaw) {
-		if again := v.assemble(dst, rows); !errors.Is(again, errUnsuited) {
+		if again := v.assembleView(dst, rows, true); !errors.Is(again, errUnsuited) {
 			return again
 		}
 	}
