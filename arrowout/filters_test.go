@@ -144,7 +144,7 @@ for precision in 12, 20:
 func TestNumericChunksThatAreCutShortAreErrors(t *testing.T) {
 	file := written(t, `
 kind = h5py.h5t.STD_I32LE.copy()
-kind.set_precision(12)
+kind.set_precision(20)
 kind.commit(f.id, b'kind')
 for name, options in dict(scaleoffset=dict(scaleoffset=0), szip=dict(compression='szip'), nbit={}).items():
     plist = h5py.h5p.create(h5py.h5p.DATASET_CREATE)

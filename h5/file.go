@@ -48,7 +48,7 @@ type File struct {
 	trail  trail
 	closed bool
 	stores []*store
-	// warnedOf are the other files that a warning has called unclosed.
+	// warnedOf are the files that a warning has called unclosed.
 	warnedOf []string
 	datasets map[*Dataset]struct{}
 }
@@ -95,11 +95,12 @@ func (f *File) open(root *store) (*File, error) {
 		if fileAccess <= 0 {
 			c.setUp()
 		}
-		if f.id = check(c, c.openFile(f.libraryName)); !c.ok() {
+		if c.warnIfUnclosed(root, "it"); c.ok() {
+			f.id = check(c, c.openFile(f.libraryName))
+		}
+		if !c.ok() {
 			c.explainOpenFailure()
 			f.release(root)
-		} else if writerMarkOf(root).unclosed(f.options) {
-			c.warnings = append(c.warnings, "it "+unclosedWarning)
 		}
 		f.trail.steps = []step{{id: f.id}}
 	})

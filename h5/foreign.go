@@ -41,7 +41,8 @@ func (f *File) nameForeign() error {
 	}
 	pattern, firstMember := familyNames(f.name)
 	stem, metadata := splitNames(f.name)
-	isHDF5 := superblock(f.root) != nil
+	start, _ := superblock(f.root)
+	isHDF5 := start != nil
 	// Only the first part has a superblock, so the others are known by their neighbour.
 	isPart := func(driver, first string) bool {
 		if isHDF5 {

@@ -82,7 +82,7 @@ func share(file *os.File, o Options) error {
 			"close it there, use --swmr if that is a SWMR writer, or read it as it stands with --no-lock")
 	}
 	// A SWMR writer holds no lock, and libhdf5 heeds its mark only under its own drivers.
-	if writerMarkOf(file)&swmrWriting != 0 {
+	if mark, _ := writerMarkOf(file); mark&swmrWriting != 0 {
 		return errorf(ErrLocked, "a SWMR writer has the file open, or died with it open; read it with --swmr")
 	}
 	return nil
@@ -216,7 +216,9 @@ func h5rOpenStore(name *C.char, size *C.int64_t) C.uintptr_t {
 		}
 		return 0
 	}
-	active.warnIfUnclosed(s)
+	if s.users == 0 {
+		active.warnIfUnclosed(s, s.path)
+	}
 	active.file.retain(s)
 	*size = C.int64_t(s.size)
 	return C.uintptr_t(s.handle)

@@ -1,6 +1,8 @@
 package h5
 
 import (
+	"cmp"
+	"errors"
 	"io"
 	"os"
 	"slices"
@@ -17,18 +19,21 @@ func IsHDF5(path string) bool {
 		return false
 	}
 	defer func() { _ = file.Close() }()
-	return superblock(file) != nil
+	head, _ := superblock(file)
+	return head != nil
 }
 
 // superblock returns the start of the superblock, or nil if there is none.
-func superblock(r io.ReaderAt) []byte {
+func superblock(r io.ReaderAt) ([]byte, error) {
 	head := make([]byte, 24)
 	for at := int64(0); ; at = max(512, 2*at) {
-		if _, err := r.ReadAt(head, at); err != nil {
-			return nil
+		if _, err := r.ReadAt(head, at); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+			return nil, nil
+		} else if err != nil {
+			return nil, err
 		}
 		if string(head[:8]) == "\x89HDF\r\n\x1a\n" {
-			return head
+			return head, nil
 		}
 	}
 }
@@ -43,17 +48,17 @@ const (
 	swmrWriting
 )
 
-func writerMarkOf(r io.ReaderAt) writerMark {
+func writerMarkOf(r io.ReaderAt) (writerMark, error) {
 	const versionAt, oldFlagsAt, flagsAt = 8, 20, 11
-	switch head := superblock(r); {
+	switch head, err := superblock(r); {
 	case head == nil:
-		return 0
+		return 0, err
 	case head[versionAt] < 2:
-		return writerMark(head[oldFlagsAt]) & (writing | consistent)
+		return writerMark(head[oldFlagsAt]) & (writing | consistent), nil
 	case head[versionAt] == 2:
-		return writerMark(head[flagsAt]) & (writing | consistent)
+		return writerMark(head[flagsAt]) & (writing | consistent), nil
 	default:
-		return writerMark(head[flagsAt])
+		return writerMark(head[flagsAt]), nil
 	}
 }
 
@@ -63,12 +68,13 @@ func (m writerMark) unclosed(o Options) bool {
 	return m&(writing|consistent) == writing && (m&swmrWriting == 0 || !o.SWMR)
 }
 
-const unclosedWarning = "was never closed by its writer, which has died or is still at work: values may be missing or zero"
-
-// warnIfUnclosed looks at a file that the opened one leads to.
-func (c *call) warnIfUnclosed(s *store) {
-	if f := c.file; s.users == 0 && !slices.Contains(f.warnedOf, s.path) && writerMarkOf(s).unclosed(f.options) {
-		f.warnedOf = append(f.warnedOf, s.path)
-		c.warnings = append(c.warnings, s.path+" "+unclosedWarning)
+// warnIfUnclosed tells, once for each file, if its values may not all be written.
+func (c *call) warnIfUnclosed(s *store, name string) {
+	f := c.file
+	mark, err := writerMarkOf(s)
+	if c.cause = cmp.Or(c.cause, err); mark.unclosed(f.options) && !slices.Contains(f.warnedOf, name) {
+		f.warnedOf = append(f.warnedOf, name)
+		c.warnings = append(c.warnings, name+" was never closed by its writer, which has died or is still at work: "+
+			"values may be missing or zero")
 	}
 }
