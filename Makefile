@@ -126,4 +126,5 @@ image:
 clean:
 	rm -rf bin build dist
 
+include duckdb/rules.mk
 include python/rules.mk

@@ -12,6 +12,7 @@ packages_for() {
 	build) echo make gcc libc6-dev pkg-config libhdf5-dev libaec-dev libdeflate-dev ;;
 	test) echo nodejs npm openssh-client python3-h5py python3-hdf5plugin python3-tables ;;
 	node) echo nodejs npm ;;
+	cxx) echo g++ ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
 	bench) echo curl openssh-client python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
