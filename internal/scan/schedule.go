@@ -5,6 +5,7 @@ import (
 	"math"
 	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 
@@ -27,8 +28,10 @@ type schedule struct {
 	// queue has every job, in order, from when it is claimed.
 	queue chan *job
 	// ahead has budget bytes for the jobs in the queue.
-	ahead    *semaphore.Weighted
-	budget   int64
+	ahead  *semaphore.Weighted
+	budget int64
+	// withheld is the part of the budget that waits for the reader to want a second job.
+	withheld atomic.Int64
 	handles  *semaphore.Weighted
 	routines sync.WaitGroup
 
@@ -56,6 +59,10 @@ func startSchedule(ctx context.Context, s *Scan) *schedule {
 	sc := &schedule{
 		scan: s, opened: make(chan opening), queue: make(chan *job, slots),
 		ahead: semaphore.NewWeighted(budget), budget: budget, handles: semaphore.NewWeighted(mostOpenFiles - 1),
+	}
+	// A reader that leaves after a few rows should not have cost much of a download.
+	if s.first.source.Remote && sc.ahead.TryAcquire(budget/2) {
+		sc.withheld.Store(budget / 2)
 	}
 	sc.routines.Go(func() { sc.openAll(ctx) })
 	// With one thread the reader does the work itself.
@@ -149,7 +156,11 @@ func (sc *schedule) cut() *job {
 	if j.last = sc.left == 0; j.last {
 		sc.current.part = nil
 	}
-	j.progress = sc.current.done + sc.current.share*(1-float64(sc.left)/float64(max(p.rows.Len(), 1)))
+	within := 1 - float64(sc.left)/float64(max(p.rows.Len(), 1))
+	if sc.withheld.Load() == 0 {
+		p.file.Pace(within)
+	}
+	j.progress = sc.current.done + sc.current.share*within
 	return j
 }
 
@@ -180,7 +191,7 @@ func (sc *schedule) retire(j *job) {
 			c.Forget(j.rows.Bounds().Hi)
 		}
 	}
-	sc.ahead.Release(j.weight)
+	sc.ahead.Release(j.weight + sc.withheld.Swap(0))
 }
 
 // stop waits for all goroutines, whose context must be cancelled, and frees
