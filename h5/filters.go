@@ -6,10 +6,12 @@ import "C"
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"slices"
 	"unsafe"
 
 	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/codec"
 )
 
@@ -36,13 +38,50 @@ func (c *call) filtersOf(creation C.hid_t) []Filter {
 	return filters
 }
 
-// explainMissingFilter rewords a failed read if a filter is lacking. Asking
-// before would refuse datasets whose chunks all skipped an optional filter.
-func (c *call) explainMissingFilter(filters []Filter) {
-	for _, filter := range filters {
-		if C.H5Zfilter_avail(C.H5Z_filter_t(filter.ID)) <= 0 {
-			c.err = codec.Missing(codec.Filter(filter))
+// explainMissingFilter rewords a failed read if it needed a filter that is lacking.
+// Asking before would refuse datasets whose chunks all skipped an optional filter.
+func (c *call) explainMissingFilter(d *Dataset, read box) {
+	// Otherwise libhdf5 had all the filters that it looked for.
+	if !c.said("plugin", "directory", "not registered") {
+		return
+	}
+	for _, stored := range d.stored {
+		var lacking uint32
+		for i, filter := range stored.Filters {
+			if C.H5Zfilter_avail(C.H5Z_filter_t(filter.ID)) <= 0 {
+				lacking |= 1 << i
+			}
+		}
+		if lacking != 0 && d.Layout == Chunked {
+			lacking = d.firstNeed(read, lacking)
+		}
+		if lacking != 0 && stored.serves(read) {
+			// Filters are undone from the last.
+			c.err = codec.Missing(codec.Filter(stored.Filters[bits.Len32(lacking)-1]))
 			return
+		}
+	}
+}
+
+// firstNeed returns those of some filters, a bit each, that were applied to the
+// first chunk of a box to which any of them was.
+func (d *Dataset) firstNeed(b box, filters uint32) uint32 {
+	origin := make([]int64, len(d.Chunk))
+	for place := int64(0); ; place++ {
+		rest := place
+		for axis, length := range slices.Backward(d.Chunk) {
+			first := b.start[axis] / length
+			count := (b.start[axis]+b.count[axis]-1)/length - first + 1
+			origin[axis], rest = (first+rest%count)*length, rest/count
+		}
+		if rest > 0 {
+			return 0
+		}
+		var chunk C.h5r_extent
+		libhdf5.CreditCall(chunkOverhead)
+		C.h5r_locate_chunks(d.id, toDims(origin), C.int(len(origin)), 1, &chunk)
+		if needed := filters &^ uint32(chunk.mask); chunk.size > 0 && needed != 0 {
+			return needed
 		}
 	}
 }

@@ -78,9 +78,7 @@ func (c *call) readSlab(d *Dataset, dst []byte, typeID, transfer C.hid_t, whole,
 		}
 	}
 	if c.ok() && check(c, C.H5Dread(id, typeID, memory, d.space, transfer, unsafe.Pointer(&dst[0]))) < 0 {
-		for _, stored := range d.stored {
-			c.explainMissingFilter(stored.Filters)
-		}
+		c.explainMissingFilter(d, part)
 	}
 }
 
