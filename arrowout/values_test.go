@@ -70,7 +70,7 @@ func requireValues(t *testing.T, want []any, got result, context string) {
 }
 
 func TestEveryTypeAndLayoutGivesTheValuesWritten(t *testing.T) {
-	for _, name := range []string{"types.h5", "layouts.h5", "layouts_v1.h5", "filters.h5", "userblock.mat"} {
+	for _, name := range []string{"types.h5", "layouts.h5", "layouts_v1.h5", "filters.h5", "blosc2.h5", "userblock.mat"} {
 		content, err := os.ReadFile(fixture(name))
 		require.NoError(t, err)
 		for path, want := range expectedRows(t, name) {

@@ -79,16 +79,18 @@ static size_t undo_filter(int id, unsigned flags, size_t count, const unsigned p
                             size_t *capacity, void **buffer) {                                        \
         return undo_filter(id, flags, count, params, stored, capacity, buffer);                       \
     }
-FILTER(32000) FILTER(32001) FILTER(32004) FILTER(32008) FILTER(32015)
+FILTER(307) FILTER(32000) FILTER(32001) FILTER(32004) FILTER(32008) FILTER(32015) FILTER(32026)
 
 herr_t h5r_register_filter(int id, const char *name) {
     H5Z_class2_t filter = {.version = H5Z_CLASS_T_VERS, .id = id, .decoder_present = 1, .name = name};
     switch (id) {
+    case 307: filter.filter = undo_307; break;
     case 32000: filter.filter = undo_32000; break;
     case 32001: filter.filter = undo_32001; break;
     case 32004: filter.filter = undo_32004; break;
     case 32008: filter.filter = undo_32008; break;
     case 32015: filter.filter = undo_32015; break;
+    case 32026: filter.filter = undo_32026; break;
     }
     return H5Zregister(&filter);
 }

@@ -28,7 +28,7 @@ FIXTURES = {
     "types.h5": 8, "layouts_v1.h5": 6, "layouts.h5": 2, "filters.h5": 3, "runs.h5": 3, "run.h5": 1,
     "userblock.mat": 1, "links/inside/source.h5": 2, "conventions/anndata.h5": 1,
     "conventions/nexus.h5": 1, "conventions/nwb.h5": 1, "conventions/pandas.h5": 1,
-    "conventions/sparse.h5": 1,
+    "conventions/sparse.h5": 1, "blosc2.h5": 3,
 }
 FORMATS = ["csv", "jsonl", "arrows", "feather", "parquet"]
 

@@ -2,17 +2,11 @@
 """Write internal/read/codec/testdata: chunks from other people's encoders.
 
 Needs Debian's python3-h5py, python3-hdf5plugin, python3-blosc, python3-zstandard and bitshuffle.
-Each line of chunks.jsonl describes a chunk: its pipeline, its filter mask, the size and SHA-256
-of the data that went in, and where in chunks.bin the stored bytes are.
 """
 
-import hashlib
 import io
-import json
 import struct
 from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
 
 import bitshuffle  # type: ignore
 import blosc  # type: ignore
@@ -21,9 +15,7 @@ import hdf5plugin  # type: ignore
 import numpy as np
 import zstandard  # type: ignore
 
-TESTDATA = Path(__file__).resolve().parent.parent / "internal" / "read" / "codec" / "testdata"
-
-Filter = tuple[int, tuple[int, ...]]
+from fixtures.chunks import Chunk, Filter, elements, noise, save
 
 DEFLATE: Filter = (1, (4,))
 SHUFFLE: Filter = (2, ())
@@ -34,24 +26,6 @@ LZ4: Filter = (hdf5plugin.LZ4_ID, (0,))
 BITSHUFFLE: Filter = (hdf5plugin.BSHUF_ID, (0, 0))
 BITSHUFFLE_LZ4: Filter = (hdf5plugin.BSHUF_ID, (0, 2))
 ZSTD: Filter = (hdf5plugin.ZSTD_ID, (3,))
-
-
-class Chunk(NamedTuple):
-    name: str
-    data: bytes
-    stored: bytes
-    pipeline: list[Filter]
-    mask: int = 0
-
-
-def noise(size: int) -> bytes:
-    return hashlib.shake_128(b"noise").digest(size)
-
-
-def elements(count: int, size: int) -> bytes:
-    """Elements that compress well, and whose bytes all differ in pattern."""
-    row, byte = np.ogrid[:count, :size]
-    return ((row // (byte + 1)) % (23 + byte) * 11 + byte).astype("u1").tobytes()
 
 
 def matches() -> bytes:
@@ -223,20 +197,7 @@ def bitshuffle_zstd_chunk() -> Chunk:
 def main() -> None:
     chunks = [*h5py_chunks(), *blosc_chunks(), *zstd_chunks(), bitshuffle_zstd_chunk()]
     chunks += numeric_chunks()
-    TESTDATA.mkdir(exist_ok=True)
-    with open(TESTDATA / "chunks.bin", "wb") as blob, open(TESTDATA / "chunks.jsonl", "w") as index:
-        for chunk in chunks:
-            start = blob.tell()
-            blob.write(chunk.stored)
-            print(json.dumps({
-                "name": chunk.name,
-                "pipeline": [{"id": number, "params": params} for number, params in chunk.pipeline],
-                "mask": chunk.mask,
-                "size": len(chunk.data),
-                "sha256": hashlib.sha256(chunk.data).hexdigest(),
-                "start": start,
-                "end": blob.tell(),
-            }), file=index)
+    save("chunks", chunks)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// A chunk is one that scripts/gen_codec_chunks.py had another encoder write.
+// A chunk is one that scripts/gen_codec_chunks.py or gen_blosc2.py had another encoder write.
 type chunk struct {
 	Name       string
 	Pipeline   []Filter
@@ -23,17 +23,18 @@ type chunk struct {
 	stored     []byte
 }
 
-func loadChunks(t testing.TB) []chunk {
-	index, err := os.ReadFile("testdata/chunks.jsonl")
-	require.NoError(t, err)
-	blob, err := os.ReadFile("testdata/chunks.bin")
-	require.NoError(t, err)
-	var chunks []chunk
-	for line := range bytes.Lines(index) {
-		var c chunk
-		require.NoError(t, json.Unmarshal(line, &c))
-		c.stored = slices.Clip(blob[c.Start:c.End])
-		chunks = append(chunks, c)
+func loadChunks(t testing.TB) (chunks []chunk) {
+	for _, name := range []string{"testdata/chunks", "testdata/blosc2"} {
+		index, err := os.ReadFile(name + ".jsonl")
+		require.NoError(t, err)
+		blob, err := os.ReadFile(name + ".bin")
+		require.NoError(t, err)
+		for line := range bytes.Lines(index) {
+			var c chunk
+			require.NoError(t, json.Unmarshal(line, &c))
+			c.stored = slices.Clip(blob[c.Start:c.End])
+			chunks = append(chunks, c)
+		}
 	}
 	require.NotEmpty(t, chunks)
 	return chunks

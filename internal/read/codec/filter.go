@@ -1,6 +1,9 @@
 package codec
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Filter is one step of a dataset's pipeline, as the file stores it.
 type Filter struct {
@@ -24,6 +27,7 @@ const (
 	idBitshuffle = 32008
 	idZFP        = 32013
 	idZstd       = 32015
+	idBlosc2     = 32026
 )
 
 // names follows the HDF Group's registry of filters.
@@ -36,18 +40,16 @@ var names = map[int]string{
 	32011: "ccsds-123", 32012: "jpeg-ls", idZFP: "zfp", 32014: "fpzip", idZstd: "zstd",
 	32016: "b3d", 32017: "sz", 32018: "fcidecomp", 32019: "jpeg", 32020: "vbz",
 	32021: "fapec", 32022: "bitgroom", 32023: "granular-bitround", 32024: "sz3",
-	32025: "delta-rice", 32026: "blosc2", 32027: "flac", 32028: "sperr",
-	32029: "trpx", 32030: "ffmpeg", 257: "hzip", 258: "fpzip",
+	32025: "delta-rice", idBlosc2: "blosc2", 32027: "flac", 32028: "sperr",
+	32029: "trpx", 32030: "ffmpeg", 32033: "htj2k", 257: "hzip", 258: "fpzip",
 }
 
-var debianPackages = map[int]string{
-	idBzip2: "hdf5-filter-plugin",
-	idZFP:   "hdf5-filter-plugin-zfp-serial",
-}
+// inHDF5Plugin are the other filters that the Python package hdf5plugin ships.
+var inHDF5Plugin = []string{"fcidecomp", "htj2k", "sperr", "sz", "sz3", "zfp"}
 
 // Builtin returns the ID and name of each filter that this package converts.
 func Builtin() []Filter {
-	ids := []int{idDeflate, idShuffle, idFletcher32, idSZIP, idNBit, idScale, idLZF, idBlosc, idLZ4, idBitshuffle, idZstd}
+	ids := []int{idDeflate, idShuffle, idFletcher32, idSZIP, idNBit, idScale, idBzip2, idLZF, idBlosc, idLZ4, idBitshuffle, idZstd, idBlosc2}
 	filters := make([]Filter, len(ids))
 	for i, id := range ids {
 		filters[i] = Filter{ID: id, Name: names[id]}
@@ -92,16 +94,19 @@ func Missing(f Filter) error {
 	return fmt.Errorf("%s is not available: %s", subject, remedy(f.ID))
 }
 
+// remedy names only the packages that have the filter.
 func remedy(id int) string {
-	const plugin = "set HDF5_PLUGIN_PATH to a folder that holds its plugin"
-	const collection = " (Python's hdf5plugin has many)"
-	switch {
-	case id == idSZIP:
-		return "use a libhdf5 that was built with libaec, such as Debian's libhdf5-dev"
-	case id == idLZO:
-		return "rewrite the file with PyTables' ptrepack --complib zlib (Debian: python3-tables), or " + plugin
-	case debianPackages[id] != "":
-		return "install Debian's " + debianPackages[id] + ", or " + plugin + collection
+	plugin := "set HDF5_PLUGIN_PATH to a folder that holds its plugin"
+	if slices.Contains(inHDF5Plugin, names[id]) {
+		plugin += ", such as hdf5plugin.PLUGIN_PATH after pip install hdf5plugin"
 	}
-	return plugin + collection
+	switch id {
+	case idSZIP, idNBit, idScale:
+		return "this libhdf5 was built without it; use one that has it, such as Debian's libhdf5-dev"
+	case idLZO:
+		return "rewrite the file with PyTables' ptrepack --complib zlib (Debian: python3-tables), or " + plugin
+	case idZFP:
+		return "install Debian's hdf5-filter-plugin-zfp-serial, or " + plugin
+	}
+	return plugin
 }

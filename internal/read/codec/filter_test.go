@@ -17,8 +17,8 @@ func TestBuiltinListsWhatIsSupported(t *testing.T) {
 	assert.Equal(t, []Filter{
 		{ID: 1, Name: "deflate"}, {ID: 2, Name: "shuffle"}, {ID: 3, Name: "fletcher32"},
 		{ID: 4, Name: "szip"}, {ID: 5, Name: "nbit"}, {ID: 6, Name: "scaleoffset"},
-		{ID: 32000, Name: "lzf"}, {ID: 32001, Name: "blosc"}, {ID: 32004, Name: "lz4"},
-		{ID: 32008, Name: "bitshuffle"}, {ID: 32015, Name: "zstd"},
+		{ID: 307, Name: "bzip2"}, {ID: 32000, Name: "lzf"}, {ID: 32001, Name: "blosc"}, {ID: 32004, Name: "lz4"},
+		{ID: 32008, Name: "bitshuffle"}, {ID: 32015, Name: "zstd"}, {ID: 32026, Name: "blosc2"},
 	}, supported)
 }
 
@@ -30,11 +30,11 @@ func TestName(t *testing.T) {
 
 func TestMissingSaysHowToGetTheFilter(t *testing.T) {
 	for id, pattern := range map[int]string{
-		4:     `^filter 4 \(szip\) .*libaec`,
-		305:   `^filter 305 \(lzo\) .*ptrepack`,
-		307:   `^filter 307 \(bzip2\) .*Debian's hdf5-filter-plugin,.*HDF5_PLUGIN_PATH`,
-		32026: `^filter 32026 \(blosc2\) .*HDF5_PLUGIN_PATH.*hdf5plugin`,
-		40000: `^filter 40000 is not available: .*HDF5_PLUGIN_PATH`,
+		305:   `^filter 305 \(lzo\) .*ptrepack.*its plugin$`,
+		32013: `^filter 32013 \(zfp\) .*Debian's hdf5-filter-plugin-zfp-serial,.*HDF5_PLUGIN_PATH.*hdf5plugin`,
+		32020: `^filter 32020 \(vbz\) is not available: set HDF5_PLUGIN_PATH to a folder that holds its plugin$`,
+		32024: `^filter 32024 \(sz3\) is not available: set HDF5_PLUGIN_PATH.*hdf5plugin`,
+		40000: `^filter 40000 is not available: set HDF5_PLUGIN_PATH to a folder that holds its plugin$`,
 	} {
 		assert.Regexp(t, pattern, Missing(Filter{ID: id}).Error())
 	}

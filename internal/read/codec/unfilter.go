@@ -30,6 +30,8 @@ func undoerOf(id int) undoer {
 		return undoNBit
 	case idScale:
 		return undoScaleOffset
+	case idBzip2:
+		return undoBzip2
 	case idLZF:
 		return undoLZF
 	case idBlosc:
@@ -40,6 +42,8 @@ func undoerOf(id int) undoer {
 		return undoBitshuffle
 	case idZstd:
 		return undoZstd
+	case idBlosc2:
+		return undoBlosc2
 	}
 	return nil
 }

@@ -115,6 +115,7 @@ func clearUnsplit(frame []byte) []byte {
 }
 
 func TestBadHeadersAreExplained(t *testing.T) {
+	const firstChunkAt = 97 // of a Blosc2 frame without layers
 	for _, bad := range []struct {
 		chunk string
 		at    int
@@ -137,6 +138,18 @@ func TestBadHeadersAreExplained(t *testing.T) {
 		{"scaleoffset/int32", 0, "\x21", "fields of 33 bits cannot be for numbers of 32"},
 		{"scaleoffset/int32", 0, "\x1f", "scaleoffset: the data is cut short"},
 		{"szip/int32", 0, "\xff\xff\xff\xff", "szip: decodes to 4294967295 bytes"},
+		{"bzip2/plugin", 10, "\x00\x00", "checksum mismatch"},
+		{"blosc2/lz4", 2, "x", "blosc2: the data is not a Blosc2 frame"},
+		{"blosc2/lz4", frameFlagsAt, "\x52", "unknown flags 0x52"},
+		{"blosc2/lz4", frameChunksSizeAt, "\xff", "do not fit a frame"},
+		{"blosc2/lz4", frameChunkSizeAt, "\x00\x00\x00\x00", "cannot be in chunks of 0"},
+		{"blosc2/lz4", firstChunkAt, "\x07", "unknown format version 7"},
+		{"blosc2/lz4", firstChunkAt + 2, "\xc5", "is one of Blosc2's plugins"},
+		{"blosc2/lz4", firstChunkAt + blosc2FiltersAt, "\x20", "its filter 32 is one of"},
+		{"blosc2/lz4", firstChunkAt + blosc2FiltersAt, "\x01\x03", "delta filter follows another"},
+		{"blosc2/lz4", firstChunkAt + blosc2FlagsAt + 1, "\x01", "with a dictionary"},
+		{"blosc2/lz4", firstChunkAt + blosc2FlagsAt + 1, "\x50", "a run of kind 5"},
+		{"blosc2/bytes-grid", frameTotalAt, "\x01", "does not fill a frame"},
 		{"h5py/lzf", 0, "\x20\x04", "lzf: a match at byte 0 reaches 5 bytes back"},
 	} {
 		c := chunkNamed(t, bad.chunk)
@@ -151,7 +164,7 @@ func TestBadPipelinesAreExplained(t *testing.T) {
 		"shuffle: the parameters [0] are not": {{ID: idShuffle, Params: []uint32{0}}},
 		"give no element size":                {{ID: idBitshuffle, Params: []uint32{0, 3}}},
 		"bitshuffle: unknown compressor 9":    {{ID: idBitshuffle, Params: []uint32{0, 3, 4, 0, 9}}},
-		"filter 307 (bzip2) is not available": {{ID: idBzip2}},
+		"filter 305 (lzo) is not available":   {{ID: idLZO}},
 		"are not SZIP's":                      {{ID: idSZIP, Params: []uint32{169, 7, 32, 64}}},
 		"are not scale-offset's":              {{ID: idScale, Params: make([]uint32, scaleParams)}},
 		"are not n-bit's":                     {{ID: idNBit, Params: []uint32{2, 0}}},
