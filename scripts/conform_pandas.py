@@ -89,7 +89,7 @@ def compare(h5read: str, path: Path, key: str) -> None:
     for name, cells in want.items():
         for number, (row, cell) in enumerate(zip(rows, cells)):
             if comparable(row[name], types[name]) != cell:
-                raise ValueError(f"{name} is {row[name]!r} in row {number}, but pandas has {cell!r}")
+                raise ValueError(f"{name} is {row[name]!r} in row {number}, not {cell!r}")
 
 
 def found(paths: list[str]) -> Iterator[tuple[Path, str]]:

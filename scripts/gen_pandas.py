@@ -55,10 +55,11 @@ def write_catalogue(path: Path) -> Tables:
         "bomb": text, "truncated": text, "odd_kind": NUMBERS.assign(b=0.5),
         "bad/only_pickles": pd.Series([{}, {}], ["x", 1]),
         "bad/object_names": pd.DataFrame({Decimal(1): [1]}),
-        "bad/short": NUMBERS, "bad/encoding": NUMBERS, "bad/panel": NUMBERS,
+        "bad/short": NUMBERS, "bad/encoding": NUMBERS, "bad/panel": NUMBERS, "bad/vast": text,
     }
     misread = dict(frames.misread())
-    others = misread | {key: (value, {}) for key, value in odd.items()} | {
+    others: dict[str, frames.Stored] = misread | {key: (value, {}) for key, value in odd.items()}
+    others |= {
         "bad/turned": (NUMBERS, frames.TABLE),
         "own_missing": (pd.DataFrame({"s": ["nan", "_nan_"], "t": ["nan", "x"]}, ["nan", "?"]),
                         frames.TABLE | {"data_columns": True}),
@@ -69,6 +70,7 @@ def write_catalogue(path: Path) -> Tables:
         cells[0, 0] = bomb
         replace_pickle(file["bomb/block1_values"], pickle.dumps(cells))
         replace_pickle(file["truncated/block1_values"], pickle.dumps(cells)[:-9])
+        replace_pickle(file["bad/vast/block1_values"], b"(" + b"]" * 20_000 + b"l.")
         file["odd_kind/block1_values"].attrs["value_type"] = "interval[int64]"
         del file["bad/short/axis1"]
         file["bad/short/axis1"] = [0, 1]
@@ -97,14 +99,15 @@ def write_python2(path: Path) -> Tables:
     with h5py.File(path, "a") as file:
         replace_pickle(file["fixed/block1_values"], (
             b"\x80\x02cnumpy.core.multiarray\n_reconstruct\nq\x01cnumpy\nndarray\nq\x02K\x00\x85U"
-            b"\x01b\x87Rq\x03(K\x01\x8a\x01\x03\x8a\x01\x01\x86cnumpy\ndtype\nq\x04U\x02O8K\x00K\x01"
-            b"\x87Rq\x05(K\x03U\x01|NNNJ\xff\xff\xff\xffJ\xff\xff\xff\xffK?tb\x89]"
+            b"\x01b\x87Rq\x03(K\x01\x8a\x01\x03\x8a\x01\x01\x86cnumpy\ndtype\nq\x04U\x02O8K\x00"
+            b"K\x01\x87Rq\x05(K\x03U\x01|NNNJ\xff\xff\xff\xffJ\xff\xff\xff\xffK?tb\x89]"
             b"(U\x02\xc3\xa9q\x06X\x04\x00\x00\x00it'sG\x7f\xf8\x00\x00\x00\x00\x00\x00etb."))
         for place, attributes in {
             "fixed": {"encoding": b"N."},
             "fixed/axis1": {"freq": b"A-JUN", "name": b"Va\xf1o\np1\n."},
             "table": {
-                "encoding": b"N.", "non_index_axes": b"(lp1\n(L1L\n(lp2\nS'a'\naS'\\xc3\\xa9'\natp3\na.",
+                "encoding": b"N.",
+                "non_index_axes": b"(lp1\n(L1L\n(lp2\nS'a'\naS'\\xc3\\xa9'\natp3\na.",
                 "info": b"(dp1\nS'index'\np2\n(dp3\nS'freq'\np4\nccopy_reg\n_reconstructor\np5\n"
                         b"(cpandas.tseries.offsets\nWeek\np6\nc__builtin__\nobject\np7\nNtRp8\n"
                         b"(dp9\nS'normalize'\nI00\nsS'n'\nI1\nsS'weekday'\nI1\nsbss."},

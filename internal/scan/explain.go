@@ -55,7 +55,7 @@ func readPath(c *bind.Column) string {
 		return string(readers[0].Route)
 	}
 	switch _, isAxis := column.Unwrap(c.Column).(*column.Axis); {
-	case c.Spec.Kind != spec.Dataset && !c.Spec.Kind.IsPair():
+	case c.Spec.Kind != spec.Dataset && !c.Spec.Kind.IsPair(), c.Spec.Recipe != nil:
 		return "computed"
 	case c.Spec.Kind == spec.Dataset && !isAxis:
 		return "constant"

@@ -23,7 +23,7 @@ func matlabSparseColumns(g *group) ([]spec.Column, error) {
 		return nil, err
 	}
 	if !g.child("data").exists() && !g.child("ir").exists() {
-		var valueType arrow.DataType = arrow.PrimitiveTypes.Float64
+		valueType := arrow.PrimitiveTypes.Float64
 		if g.mark("MATLAB_class") == "logical" {
 			valueType = arrow.PrimitiveTypes.Uint8
 		}
