@@ -40,6 +40,7 @@ var warnings = map[string][]string{
 	"plain:mixed": {"left out of the table of 3 rows: longer (5 rows), " +
 		"broken (the link /mixed/broken is dangling: its target /nowhere cannot be found)", "subgroups are left out of the table: sub;"},
 	"logs:sns":       {"table of 2 rows: average_value (1 row), maximum_value (1 row), minimum_value (1 row)"},
+	"matlab:logical": {"--decode applies the MATLAB_class of its matrix"},
 	"logs:isis":      {"name (1 row)"},
 	"logs:ess":       {"table of 0 rows: cue_index (1 row)"},
 	"series:steady":  {"electrodes (not a row a sample)"},

@@ -25,6 +25,7 @@ type rule struct {
 // rules apply in this order, each to the result of those before it.
 var rules = []rule{
 	matlabRule,
+	matlabSparseRule,
 	lettersRule,
 	unsignedRule,
 	fillRule,
@@ -142,7 +143,7 @@ func (from *Reader) Of(d *h5.Dataset, member []string) *Meaning {
 
 // follow goes through the rules. Most datasets have no attributes, and cost nothing more.
 func (r *reading) follow() *Meaning {
-	if r.dataset.Shape == nil || len(r.byName) == 0 && r.listed && r.element.Class != h5.Reference {
+	if r.dataset.Shape == nil || len(r.byName) == 0 && r.listed && r.element.Class != h5.Reference && !r.mayBeSparseLogical() {
 		return &r.Meaning
 	}
 	converter, err := convert.New(r.element)
