@@ -8,4 +8,5 @@ PARTS = [
     "latency",
     "growth",
     "python",
+    "remote",
 ]
