@@ -13,7 +13,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -120,21 +119,11 @@ v[99999, 9999, 7] = 42`), arrowout.Dataset("v"))
 func TestASliceOfContiguousRowsSkipsTheRest(t *testing.T) {
 	data, err := os.ReadFile(written(t, "f['m'] = np.arange(40 * 50000, dtype='i4').reshape(40, 50000)"))
 	require.NoError(t, err)
-	counter := &countingBytes{data: data}
+	counter := &countingReader{Reader: bytes.NewReader(data)}
 	r := read(t, arrowout.Query{
 		Sources: []arrowout.Source{arrowout.ReaderAt("m.h5", counter, int64(len(data)))},
 		Columns: []arrowout.Column{arrowout.Dataset("m[:,7:9]")},
 	})
 	require.Equal(t, "[1950007,1950008]", r.rows[39][0])
-	require.Less(t, counter.read.Load(), int64(len(data)/50))
-}
-
-type countingBytes struct {
-	data []byte
-	read atomic.Int64
-}
-
-func (c *countingBytes) ReadAt(p []byte, offset int64) (int, error) {
-	c.read.Add(int64(len(p)))
-	return bytes.NewReader(c.data).ReadAt(p, offset)
+	require.Less(t, counter.bytes.Load(), int64(len(data)/50))
 }
