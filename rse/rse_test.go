@@ -88,6 +88,23 @@ func TestEveryFormEqualsANaiveExpansion(t *testing.T) {
 	}
 }
 
+func TestAStartOfZeroIsAnEmptyRun(t *testing.T) {
+	// The values are 1, 2, 3, so 0 is a row that no run covers.
+	for _, c := range []struct{ starts, want []int64 }{
+		{[]int64{1, 0, 3}, []int64{1, 1, 3, 3}},
+		{[]int64{0, 0, 2}, []int64{0, 3, 3, 3}},
+		{[]int64{1, 4, 0}, []int64{1, 1, 1, 2}},
+		{[]int64{0, 0, 0}, []int64{0, 0, 0, 0}},
+		{[]int64{0, 1, 0, 4}, []int64{2, 2, 2, 0}},
+	} {
+		runs, err := rse.Adopt(rse.Starts, slices.Clone(c.starts), 3, rse.Options{OneBased: true, Lenient: true})
+		require.NoError(t, err)
+		got, cursor := make([]int64, 4), runs.Cursor()
+		rse.Fill(&cursor, got, []int64{1, 2, 3})
+		require.Equal(t, c.want, got, c.starts)
+	}
+}
+
 func TestBadIndexesNameThePlaceAndTheWayOut(t *testing.T) {
 	lenient := rse.Options{Lenient: true}
 	for _, c := range []struct {
@@ -101,6 +118,9 @@ func TestBadIndexesNameThePlaceAndTheWayOut(t *testing.T) {
 		{rse.Starts, []int64{2, 5}, 2, rse.Options{}, 0, "is 2, but must be 0; the option lenient"},
 		{rse.Starts, []int64{1, 5}, 2, rse.Options{}, 0, "base=1"},
 		{rse.Starts, []int64{0, 5}, 2, rse.Options{OneBased: true}, 0, "counts from 1"},
+		{rse.Starts, []int64{1, 0}, 2, rse.Options{OneBased: true}, 1, "the option lenient reads a start of 0"},
+		{rse.Starts, []int64{5, 0, 3}, 3, rse.Options{OneBased: true, Lenient: true}, 2, "3 at position 2 falls below 5"},
+		{rse.Starts, []int64{0, -1}, 2, rse.Options{OneBased: true, Lenient: true}, 1, "is negative"},
 		{rse.Starts, []int64{0, 3, 3}, 3, rse.Options{}, 2, "3 at position 2 repeats 3; the option lenient"},
 		{rse.Starts, []int64{0, 7, 3}, 3, lenient, 2, "3 at position 2 falls below 7"},
 		{rse.Starts, []int64{-1, 3}, 2, lenient, 0, "-1 at position 0 is negative"},

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/h5read/h5read/output"
 )
 
 // inProcess spares the many small runs below a process each.
@@ -26,17 +28,26 @@ func jsonColumns(t *testing.T, lines string) map[string][]string {
 		var row map[string]json.RawMessage
 		require.NoError(t, json.Unmarshal([]byte(line), &row))
 		for name, cell := range row {
+			name = output.Escape(name)
 			columns[name] = append(columns[name], string(cell))
 		}
 	}
 	return columns
 }
 
-var (
-	explained = regexp.MustCompile(`(?m)^(.*?)  +(?:direct|hyperslab|computed|constant|runs in memory).*?(?: skipped| -)  +(.*?)(?: \([^()']*\))?$`)
-	shellWord = regexp.MustCompile(`(?:'[^']*'|\\'|[^ '])+`)
-	unquote   = strings.NewReplacer(`\'`, `'`, `'`, ``).Replace
-)
+var explained = regexp.MustCompile(`(?m)^(.*?)  +(?:direct|hyperslab|computed|constant|runs in memory).*?(?: skipped| -)  +(.*?)(?: \([^()']*\))?$`)
+
+// shellWords returns the arguments that bash makes of each spec.
+func shellWords(t *testing.T, specs [][]string) (all [][]string) {
+	var script strings.Builder
+	for _, spec := range specs {
+		script.WriteString(`printf '%s\0' ` + spec[2] + `; printf '\1'` + "\n")
+	}
+	for words := range strings.SplitSeq(newProcess(t, "bash", "-c", script.String()).succeeds(t), "\x00\x01") {
+		all = append(all, strings.Split(words, "\x00"))
+	}
+	return all
+}
 
 // typeBack reads each spec that --explain prints for a table, and returns how many there are.
 func typeBack(t *testing.T, file string, args ...string) int {
@@ -46,11 +57,9 @@ func typeBack(t *testing.T, file string, args ...string) int {
 	}
 	want, specs := jsonColumns(t, rows), explained.FindAllStringSubmatch(report, -1)
 	require.Len(t, specs, len(want), report)
-	for _, spec := range specs {
-		typed := []string{file}
-		for _, word := range shellWord.FindAllString(spec[2], -1) {
-			typed = append(typed, unquote(word))
-		}
+	words := shellWords(t, specs)
+	for i, spec := range specs {
+		typed := append([]string{file}, words[i]...)
 		// Run starts take their length from another column.
 		if strings.HasPrefix(spec[2], "--rse") {
 			typed = append(append(typed, "whole="+args[0]), "--select", spec[1])

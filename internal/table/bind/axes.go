@@ -150,28 +150,42 @@ func (g *grid) placement(a *gridArray) column.Placement {
 	return p
 }
 
-// WarnOfDimensions says so if a table's rows pair the values of different dimensions.
+// WarnOfDimensions says so if a table's rows pair the values of different
+// dimensions, or if a column is a dimension that has no values.
 func (t *Table) WarnOfDimensions() {
 	b := t.binder
-	if t.grid != nil || len(b.datasets) < 2 {
-		return
-	}
 	var first *Column
 	var firstDim *convention.Dimension
+	mixed := false
 	for _, c := range t.unflattened {
-		found, err := b.resolve(c.Spec.Path)
-		if c.Spec.Kind != spec.Dataset || err != nil || len(b.cellShape(c.Spec, found.dataset)) == 0 {
+		if t.grid != nil || c.Spec.Kind != spec.Dataset {
 			continue
 		}
-		switch dims, _ := b.dimensions.Of(found.dataset.Path, len(found.dataset.Shape)); {
-		case dims[0] == nil || dims[0] == firstDim:
+		found, err := b.resolve(c.Spec.Path)
+		if err != nil || len(b.cellShape(c.Spec, found.dataset)) == 0 {
+			continue
+		}
+		dims, isScale := b.dimensions.Of(found.dataset.Path, len(found.dataset.Shape))
+		if isScale && dims[0].Placeholder {
+			b.warnOfPlaceholder(c.Spec.Path, dims[0])
+		}
+		switch {
+		case dims[0] == nil || dims[0] == firstDim || mixed:
 		case first == nil:
 			first, firstDim = c, dims[0]
 		default:
+			mixed = true
 			b.env.Warn(b.env.File, "", fmt.Sprintf("the column %s lies along the dimension %s, but %s along %s, so a row pairs values "+
 				"that do not belong together; --tidy gives a row for each cell of their grid",
 				first.Name, convert.Name(firstDim.Name()), c.Name, convert.Name(dims[0].Name())))
-			return
 		}
 	}
+}
+
+func (b *binder) warnOfPlaceholder(path string, dim *convention.Dimension) {
+	hint := "--tidy gives its index"
+	if namesake := b.dimensions.Namesake(dim); namesake != "" {
+		hint = "the variable of that name is " + convert.Name(namesake)
+	}
+	b.env.Warn(b.env.File, path, "it only stands for a netCDF dimension, and its values mean nothing; "+hint)
 }

@@ -132,17 +132,11 @@ func TestColumnsOfOneDatasetShareItsReader(t *testing.T) {
 }
 
 func TestAScaleTooLargeToHoldIsStreamed(t *testing.T) {
-	b := open(t, "grids/oddities.nc")
-	for limit, held := range map[int64]bool{1 << 20: true, 7: false} {
-		b.env.MaxMemory = limit
-		table := b.bind(Request{Tidy: true}, "pairs")
-		_, isAxis := table.Columns[0].Column.(*column.Axis)
-		require.Equal(t, held, isAxis)
-		b.env.MaxMemory = 1 << 20
-	}
-	b = open(t, "grids/weather.nc")
+	b := open(t, "grids/weather.nc")
+	require.IsType(t, &column.Axis{}, b.bind(Request{Tidy: true}, "height").Columns[0].Column)
 	b.env.MaxMemory = 7
 	table := b.bind(Request{Tidy: true}, "height")
+	require.NotEmpty(t, table.Columns[0].Readers())
 	b.env.MaxMemory = 1 << 20
 	require.Equal(t, "[60 60 50 50]", b.values(table, "lat"))
 	require.Equal(t, "[5 10 5 10]", b.values(table, "lon"))

@@ -82,6 +82,14 @@ func HasScales(d *h5.Dataset) bool {
 	return err == nil
 }
 
+// IsPlaceholder reports whether a dataset only stands for a netCDF dimension, and has no values.
+func IsPlaceholder(f *h5.File, d *h5.Dataset) bool {
+	// netCDF gives them all one type, which spares most datasets the question.
+	return len(d.Shape) == 1 && d.Type.Class == h5.Float && d.Type.Size == 4 && object{file: f, path: d.Path}.isPlaceholder()
+}
+
+func (o object) isPlaceholder() bool { return strings.HasPrefix(o.text(scaleName), placeholderName) }
+
 func (o object) integerAttribute(name string) []int64 {
 	values, err := o.attribute(name)
 	if err != nil {
@@ -137,7 +145,7 @@ func (all *Dimensions) scale(o object) *Dimension {
 	if err != nil || len(d.shape) == 0 {
 		return nil
 	}
-	dim := &Dimension{Path: o.path, Shape: d.shape, Placeholder: strings.HasPrefix(o.text(scaleName), placeholderName)}
+	dim := &Dimension{Path: o.path, Shape: d.shape, Placeholder: o.isPlaceholder()}
 	dim.NetCDF = dim.Placeholder || o.has(dimensionID) || object{file: all.file}.has("_NCProperties")
 	// Links give a scale many paths, but an address is unique only within its file.
 	if !o.isInOtherFile() {

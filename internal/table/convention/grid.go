@@ -1,8 +1,8 @@
 package convention
 
 import (
-	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/alloc"
@@ -29,22 +29,36 @@ func gridColumns(g *group) ([]spec.Column, error) {
 	if len(found.all) == 0 {
 		return nil, g.errorf("the group has no dataset with dimensions to make a grid of: %s", found.summary())
 	}
-	largest := slices.MaxFunc(found.all, func(a, b variable) int {
-		return slices.Compare([]int64{alloc.Product(a.shape...), int64(len(a.shape))}, []int64{alloc.Product(b.shape...), int64(len(b.shape))})
-	})
+	largest := slices.MaxFunc(found.all, func(a, b variable) int { return slices.Compare(a.size(), b.size()) })
 	var columns []spec.Column
 	var others []string
 	for _, v := range found.all {
 		if liesOn(v.axes(), largest.axes()) {
 			columns = append(columns, v.column())
 		} else {
-			others = append(others, fmt.Sprintf("%s %v", VariableName(v.name()), v.axes()))
+			others = append(others, VariableName(v.name())+" "+v.axesText())
 		}
 	}
 	if others = append(others, found.leftOut...); len(others) > 0 {
-		g.warnf("left out of the grid %v: %s", largest.axes(), enumerate(others))
+		g.warnf("left out of the grid %s: %s", largest.axesText(), enumerate(others))
 	}
 	return columns, nil
+}
+
+// size orders grids. Letters make no grid, if there is any other.
+func (v variable) size() []int64 {
+	if v.element.Class == h5.String && v.element.Size == 1 {
+		return []int64{-1, int64(len(v.shape))}
+	}
+	return []int64{alloc.Product(v.shape...), int64(len(v.shape))}
+}
+
+func (v variable) axesText() string {
+	var names []string
+	for _, a := range v.axes() {
+		names = append(names, a.String())
+	}
+	return "(" + strings.Join(names, ", ") + ")"
 }
 
 // liesOn reports whether some axes are among a grid's, in their order.

@@ -13,6 +13,8 @@ func hintsOn(f *h5.File, d *h5.Dataset) (hints []string) {
 	}
 	if len(d.Shape) > 1 && convention.HasScales(d) {
 		hints = append(hints, "grid: --tidy")
+	} else if convention.IsPlaceholder(f, d) {
+		hints = append(hints, "only a dimension")
 	}
 	return hints
 }

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"strings"
 	"unicode"
+
+	"github.com/h5read/h5read/internal/phrase"
 )
 
 // String writes the column as a command line would give it, without a shell's quotes.
@@ -70,14 +72,32 @@ func (c Column) operands() string {
 
 // ShellLine joins arguments, with quotes around those that a shell would change.
 func ShellLine(arguments ...string) string {
-	needsQuotes := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_./,:+@%-=", r)
-	}
 	words := make([]string, len(arguments))
 	for i, text := range arguments {
-		if words[i] = text; text == "" || strings.ContainsFunc(text, needsQuotes) {
-			words[i] = "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-		}
+		words[i] = shellWord(text)
 	}
 	return strings.Join(words, " ")
+}
+
+func needsQuotes(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_./,:+@%-=", r)
+}
+
+func shellWord(text string) string {
+	switch {
+	case text != "" && !strings.ContainsFunc(text, needsQuotes):
+		return text
+	case phrase.Escape(text) == text:
+		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	}
+	// What cannot be shown is spelled by its bytes.
+	word := []byte("$'")
+	for _, b := range []byte(text) {
+		if b < ' ' || b > '~' || b == '\'' || b == '\\' {
+			word = fmt.Appendf(word, `\x%02x`, b)
+		} else {
+			word = append(word, b)
+		}
+	}
+	return string(word) + "'"
 }
