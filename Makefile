@@ -75,6 +75,7 @@ fixtures:
 	$(PYTHON) scripts/gen_fixtures.py
 	$(PYTHON) scripts/gen_conventions.py
 	$(PYTHON) scripts/gen_meanings.py
+	$(PYTHON) scripts/gen_grids.py
 	$(PYTHON) scripts/gen_pickles.py
 	$(PYTHON) scripts/gen_pandas.py
 	scripts/sid.sh python3 scripts/gen_pandas.py

@@ -65,3 +65,59 @@ func ExampleCount() {
 	fmt.Println(n, err)
 	// Output: 6 <nil>
 }
+
+func ExampleQuery_tidy() {
+	printRecords(arrowout.Query{
+		Files:   []string{"../testdata/grids/weather.nc"},
+		Columns: []arrowout.Column{arrowout.Dataset("rain[:,0]")},
+		Tidy:    true,
+		Where:   "day < 3",
+	})
+	// Output:
+	// day [1 1 2 2]
+	// lon [5 10 5 10]
+	// rain [0 1 4 5]
+}
+
+func ExampleGroup() {
+	printRecords(arrowout.Query{
+		Files:   []string{"../testdata/grids/banks.h5"},
+		Each:    "entry/bank?",
+		Columns: []arrowout.Column{arrowout.Group(), arrowout.Dataset("pixel")},
+		Rows:    &arrowout.Range{End: 2},
+	})
+	// Output:
+	// group ["/entry/bank1" "/entry/bank1"]
+	// pixel [11 12]
+	// group ["/entry/bank2"]
+	// pixel [21]
+}
+
+func ExampleListOfStarts() {
+	printRecords(arrowout.Query{
+		Files: []string{"../testdata/grids/tracks.h5"},
+		Columns: []arrowout.Column{
+			arrowout.ListOfStarts("first", "height", arrowout.Base1),
+			arrowout.ListOfLengths("count", "height").As("same"),
+		},
+	})
+	// Output:
+	// height [[7 8] [] [9]]
+	// same [[7 8] [] [9]]
+}
+
+func printRecords(q arrowout.Query) {
+	r, err := arrowout.Open(context.Background(), q)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Release()
+	for record, err := range r.All() {
+		if err != nil {
+			log.Fatal(err)
+		}
+		for i, column := range record.Columns() {
+			fmt.Println(record.ColumnName(i), column)
+		}
+	}
+}
