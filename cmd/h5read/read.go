@@ -191,6 +191,7 @@ func (a *app) read(cmd *cobra.Command, f *readFlags, args []string) error {
 }
 
 func (a *app) writeRows(ctx context.Context, w io.Writer, q arrowout.Query) error {
+	q.Allocator = arrowout.ReusingAllocator()
 	reader, err := arrowout.Open(ctx, q)
 	if err != nil {
 		return err

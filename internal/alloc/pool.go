@@ -40,10 +40,37 @@ func Get(n int) []byte {
 }
 
 func fresh(n, size int) []byte {
-	b := make([]byte, n, size)
-	if size >= 128<<10 {
-		avoidFaults(b)
+	if size < 128<<10 {
+		return small(size)[:n]
 	}
+	b := make([]byte, n, size)
+	avoidFaults(b)
+	return b
+}
+
+const slabSize = 2 << 20
+
+var slab struct {
+	sync.Mutex
+	rest []byte
+	// loose counts the bytes of the small buffers that were made one by one.
+	loose int
+}
+
+// small cuts buffers from slabs once many have been wanted, as for a table of many
+// columns: a slab is faulted in at once.
+func small(size int) []byte {
+	slab.Lock()
+	defer slab.Unlock()
+	if slab.loose < slabSize {
+		slab.loose += size
+		return make([]byte, size)
+	}
+	if len(slab.rest) < size {
+		slab.rest = fresh(slabSize, slabSize)
+	}
+	b := slab.rest[:size:size]
+	slab.rest = slab.rest[size:]
 	return b
 }
 

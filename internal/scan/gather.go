@@ -49,8 +49,7 @@ func (g *gatherer) take(n int64) arrow.Record {
 	for i := range columns {
 		columns[i] = wrap(arrays.Gather(g.memory, schema.Field(i).Type, pieces[i]))
 	}
-	defer releaseAll(columns)
-	return array.NewRecord(schema, columns, n)
+	return newRecord(schema, columns, n)
 }
 
 func (g *gatherer) drop(n int) {

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -184,11 +185,16 @@ func (p *part) readBatch(w *column.Window, rows span.Set) (batch, error) {
 		}
 		bytes += arrays.Size(data, 0, data.Len())
 		columns = append(columns, wrap(data))
+		if got, wanted := data.DataType(), shape.schema.Field(at).Type; int64(data.Len()) != n || got != wanted && !arrow.TypeEqual(got, wanted) {
+			return batch{}, fmt.Errorf("internal error: %d rows of %s were read for %d of %s", data.Len(), got, n, wanted)
+		}
 		if n > 1 && bytes > maxBatchBytes {
 			return batch{}, fetch.TooLarge("a batch", bytes, maxBatchBytes)
 		}
 	}
-	return batch{array.NewRecord(shape.schema, columns, n), bytes}, nil
+	whole := batch{newRecord(shape.schema, columns, n), bytes}
+	columns = nil
+	return whole, nil
 }
 
 // readOutput reads a field of the schema, in that field's encoding.

@@ -4,6 +4,7 @@
 package arrays
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -30,6 +31,9 @@ func (Pooled) Reallocate(size int, b []byte) []byte {
 	return moved
 }
 
+// PooledText is Pooled for the text of strings too.
+type PooledText struct{ Pooled }
+
 // NewBuffer returns room for n values of unspecified content, and a view of it.
 func NewBuffer[T any](mem memory.Allocator, n int) (*memory.Buffer, []T) {
 	var zero T
@@ -37,8 +41,8 @@ func NewBuffer[T any](mem memory.Allocator, n int) (*memory.Buffer, []T) {
 	return memory.NewBufferWithAllocator(bytes, mem), Cast[T](bytes)
 }
 
-// NewText returns room for the bytes of strings. It is never pooled: Arrow hands
-// out Go strings that point into it, and nobody expects a string to change.
+// NewText returns room for the bytes of strings. Pooled does not reuse it: Arrow
+// hands out Go strings that point into it, and nobody expects a string to change.
 func NewText(mem memory.Allocator, n int) (*memory.Buffer, []byte) {
 	if _, pooled := mem.(Pooled); pooled {
 		bytes := make([]byte, n)
@@ -103,6 +107,11 @@ func Nest(t arrow.DataType, n int, buffers []*memory.Buffer, children ...arrow.A
 		child.Release()
 	}
 	return data
+}
+
+// Share returns another array on the buffers of one that has no children.
+func Share(data *array.Data) *array.Data {
+	return array.NewData(data.DataType(), data.Len(), slices.Clone(data.Buffers()), nil, data.NullN(), data.Offset())
 }
 
 // Nulls returns an array of the null type.

@@ -84,7 +84,10 @@ const deltaBlock = 1 << 16
 // Advance implements Sequential. It must add up the rows between windows too.
 func (d *delta[T]) Advance(ctx context.Context, w *Window) error {
 	buffer, dst := arrays.NewBuffer[T](d.env.Memory, int(w.Rows.Len()))
-	w.keep(d, buffer, 8)
+	if w.sums == nil {
+		w.sums = map[Column]*load{}
+	}
+	w.sums[d] = w.newLoad(buffer, 8)
 	scratch := alloc.Get(8 * (deltaBlock + 1))
 	defer alloc.Put(scratch)
 	for wanted, last := w.Rows, w.Rows.Bounds().Hi-1; len(dst) > 0; {
@@ -134,7 +137,7 @@ func (d *delta[T]) add(sums []T) error {
 }
 
 func (d *delta[T]) Read(w *Window, rows span.Set) (*array.Data, error) {
-	e, scratch := w.pick(w.loads[d], rows)
+	e, scratch := w.pick(w.sums[d], rows)
 	defer alloc.Put(scratch)
 	buffer, dst := arrays.NewBuffer[byte](d.env.Memory, len(e.Data))
 	copy(dst, e.Data)

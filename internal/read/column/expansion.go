@@ -44,9 +44,8 @@ func (x *expansion) Known() (values *array.Data, ends []int64) {
 }
 
 // segments yields each run that meets the rows, or rse.Uncovered, with how many.
-func (x *expansion) segments(rows span.Set) iter.Seq2[int, int] {
+func segments(cursor *rse.Cursor, rows span.Set) iter.Seq2[int, int] {
 	return func(yield func(run, count int) bool) {
-		cursor := x.runs.Cursor()
 		for _, r := range rows {
 			cursor.MoveTo(r.Lo)
 			for left := int(r.Len()); left > 0; {
@@ -59,28 +58,54 @@ func (x *expansion) segments(rows span.Set) iter.Seq2[int, int] {
 	}
 }
 
+// passage is a window's way through the runs.
+type passage struct {
+	cursor rse.Cursor
+	// repeated, if not nil, is rows of one run, whose buffers batches within that run share.
+	repeated *array.Data
+	run      int
+}
+
+func (p *passage) release() {
+	if p.repeated != nil {
+		p.repeated.Release()
+	}
+}
+
+func (w *Window) passage(x *expansion) *passage {
+	p := w.passages[x]
+	if p == nil {
+		if w.passages == nil {
+			w.passages = map[*expansion]*passage{}
+		}
+		p = &passage{cursor: x.runs.Cursor()}
+		w.passages[x] = p
+	}
+	return p
+}
+
 // Read implements Column.
 func (x *expansion) Read(w *Window, rows span.Set) (*array.Data, error) {
-	var data *array.Data
-	_, fixed := x.valueType.(arrow.FixedWidthDataType)
-	switch id := x.valueType.ID(); {
-	case x.values.NullN() != 0 || id == arrow.BOOL || id == arrow.DICTIONARY:
-	case id == arrow.STRING:
-		size := x.contentBytes(rows)
-		if err := w.allow("its text", size); err != nil {
-			return nil, x.env.Blame(x.name, err)
-		}
-		data = x.fillText(rows, int(size))
-	case fixed && fillers[arrays.RowBytes(x.valueType)] != nil:
-		data = fillers[arrays.RowBytes(x.valueType)](x, rows)
+	p, bounds := w.passage(x), rows.Bounds()
+	p.cursor.MoveTo(bounds.Lo)
+	run, _ := p.cursor.Next(0)
+	withinOne := run != rse.Uncovered && bounds.Hi <= x.runs.Ends()[run]
+	if withinOne && p.repeated != nil && p.run == run && int64(p.repeated.Len()) == rows.Len() {
+		return arrays.Share(p.repeated), nil
 	}
-	if data == nil {
-		return x.gather(w, rows)
-	}
-	if bounds := rows.Bounds(); bounds.Lo < x.runs.First() || bounds.Hi > x.runs.End() {
+	data, err := x.fillFlat(w, &p.cursor, rows)
+	switch {
+	case err != nil:
+		return nil, err
+	case data == nil:
+		return x.gather(w, &p.cursor, rows)
+	case withinOne:
+		p.release()
+		p.repeated, p.run = arrays.Share(data), run
+	case bounds.Lo < x.runs.First() || bounds.Hi > x.runs.End():
 		buffer, valid := arrays.NewBitmap(x.env.Memory, data.Len())
 		var at int64
-		for run, count := range x.segments(rows) {
+		for run, count := range segments(&p.cursor, rows) {
 			bitutil.SetBitsTo(valid, at, int64(count), run != rse.Uncovered)
 			at += int64(count)
 		}
@@ -89,8 +114,25 @@ func (x *expansion) Read(w *Window, rows span.Set) (*array.Data, error) {
 	return data, nil
 }
 
-func (x *expansion) contentBytes(rows span.Set) (size int64) {
-	for run, count := range x.segments(rows) {
+// fillFlat expands numbers and text that have no nulls, and returns nil for other values.
+func (x *expansion) fillFlat(w *Window, cursor *rse.Cursor, rows span.Set) (*array.Data, error) {
+	_, fixed := x.valueType.(arrow.FixedWidthDataType)
+	switch id := x.valueType.ID(); {
+	case x.values.NullN() != 0 || id == arrow.BOOL || id == arrow.DICTIONARY:
+	case id == arrow.STRING:
+		size := x.contentBytes(*cursor, rows)
+		if err := w.allow("its text", size); err != nil {
+			return nil, x.env.Blame(x.name, err)
+		}
+		return x.fillText(cursor, rows, int(size)), nil
+	case fixed:
+		return x.fillNumbers(cursor, rows), nil
+	}
+	return nil, nil
+}
+
+func (x *expansion) contentBytes(cursor rse.Cursor, rows span.Set) (size int64) {
+	for run, count := range segments(&cursor, rows) {
 		if run != rse.Uncovered {
 			size += arrays.ContentBytes(x.values, run, run+1) * int64(count)
 		}
@@ -98,59 +140,13 @@ func (x *expansion) contentBytes(rows span.Set) (size int64) {
 	return size
 }
 
-// fillers are by the width of a value.
-var fillers = map[int64]func(*expansion, span.Set) *array.Data{1: fill[uint8], 2: fill[uint16], 4: fill[uint32], 8: fill[uint64]}
-
-func fill[T any](x *expansion, rows span.Set) *array.Data {
-	n := int(rows.Len())
-	buffer, dst := arrays.NewBuffer[T](x.env.Memory, n)
-	cursor, values := x.runs.Cursor(), arrays.Values[T](x.values)
-	for _, r := range rows {
-		cursor.MoveTo(r.Lo)
-		rse.Fill(&cursor, dst[:r.Len()], values)
-		dst = dst[r.Len():]
-	}
-	return arrays.New(x.valueType, n, buffer)
-}
-
-func (x *expansion) fillText(rows span.Set, size int) *array.Data {
-	n := int(rows.Len())
-	offsetBuffer, offsets := arrays.NewBuffer[int32](x.env.Memory, n+1)
-	textBuffer, text := arrays.NewText(x.env.Memory, size)
-	offsets[0], offsets = 0, offsets[1:]
-	at := 0
-	for run, count := range x.segments(rows) {
-		var value []byte
-		if run != rse.Uncovered {
-			from := arrays.Offsets(x.values)
-			value = arrays.Bytes(x.values, 2)[from[run]:from[run+1]]
-		}
-		repeated := text[at:][:len(value)*count]
-		for done := copy(repeated, value); done < len(repeated); done *= 2 {
-			copy(repeated[done:], repeated[:done])
-		}
-		countUp(offsets[:count], int32(at+len(value)), int32(len(value)))
-		offsets, at = offsets[count:], at+len(repeated)
-	}
-	return arrays.New(x.valueType, n, offsetBuffer, textBuffer)
-}
-
-func countUp[T int32 | int64](dst []T, first, step T) {
-	for ; len(dst) >= 4; dst, first = dst[4:], first+4*step {
-		dst[0], dst[1], dst[2], dst[3] = first, first+step, first+2*step, first+3*step
-	}
-	for i := range dst {
-		dst[i] = first + T(i)*step
-	}
-}
-
 // gather expands values of any type.
-func (x *expansion) gather(w *Window, rows span.Set) (*array.Data, error) {
-	if err := w.allow("its data", x.contentBytes(rows)); err != nil {
+func (x *expansion) gather(w *Window, cursor *rse.Cursor, rows span.Set) (*array.Data, error) {
+	if err := w.allow("its data", x.contentBytes(*cursor, rows)); err != nil {
 		return nil, x.env.Blame(x.name, err)
 	}
 	pieces := make([]arrays.Piece, 0, rows.Len())
-	for run, count := range x.segments(rows) {
+	for run, count := range segments(cursor, rows) {
 		for range count {
 			pieces = arrays.AddRow(pieces, x.values, run)
 		}
@@ -164,7 +160,7 @@ func (x *expansion) ReadEncoded(w *Window, rows span.Set) (*array.Data, error) {
 	var pieces []arrays.Piece
 	var size int64
 	at, previous := 0, 0
-	for run, count := range x.segments(rows) {
+	for run, count := range segments(&w.passage(x).cursor, rows) {
 		if len(ends) == 0 || run != previous {
 			ends, pieces, previous = append(ends, 0), arrays.AddRow(pieces, x.values, run), run
 			if run != rse.Uncovered {

@@ -2,7 +2,6 @@ package column
 
 import (
 	"math"
-	"sort"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
@@ -23,13 +22,15 @@ type Window struct {
 	Limit int64
 
 	narrowed bool
-	loads    map[any]*load
+	loads    map[*fetch.Reader]*load
+	sums     map[Column]*load
+	passages map[*expansion]*passage
 	heaps    map[*fetch.Reader]*fetch.Heap
 	batches  map[*Whole]batch
 }
 
 // NewWindow returns a window that has fetched nothing.
-func NewWindow(rows span.Set) *Window { return &Window{Rows: rows, loads: map[any]*load{}} }
+func NewWindow(rows span.Set) *Window { return &Window{Rows: rows, loads: map[*fetch.Reader]*load{}} }
 
 // Narrow drops all but some of the rows, so that no more is fetched for the others.
 func (w *Window) Narrow(rows span.Set) {
@@ -42,13 +43,19 @@ func (w *Window) Release() {
 	for _, l := range w.loads {
 		l.buffer.Release()
 	}
+	for _, l := range w.sums {
+		l.buffer.Release()
+	}
 	for _, heap := range w.heaps {
 		heap.Release()
 	}
 	for _, b := range w.batches {
 		b.data.Release()
 	}
-	w.loads, w.heaps, w.batches = nil, nil, nil
+	for _, p := range w.passages {
+		p.release()
+	}
+	*w = Window{Rows: w.Rows, Limit: w.Limit}
 }
 
 // load is equally wide rows, one after another.
@@ -60,13 +67,12 @@ type load struct {
 	before []int64
 }
 
-// keep takes over a buffer with the window's rows.
-func (w *Window) keep(owner any, buffer *memory.Buffer, width int64) *load {
+// newLoad takes over a buffer with the window's rows.
+func (w *Window) newLoad(buffer *memory.Buffer, width int64) *load {
 	l := &load{buffer: buffer, width: width, rows: w.Rows, before: make([]int64, len(w.Rows))}
 	for i := 1; i < len(l.rows); i++ {
 		l.before[i] = l.before[i-1] + l.rows[i-1].Len()
 	}
-	w.loads[owner] = l
 	return l
 }
 
@@ -80,7 +86,9 @@ func (w *Window) fetch(mem memory.Allocator, s *fetch.Reader) (*load, error) {
 		return nil, err
 	}
 	convert.ToHostOrder(dst, s.Type)
-	return w.keep(s, buffer, s.RowBytes), nil
+	l := w.newLoad(buffer, s.RowBytes)
+	w.loads[s] = l
+	return l, nil
 }
 
 // Prefetch starts on the chunks that the window shares with others, in the
@@ -105,7 +113,10 @@ func (w *Window) heap(s *fetch.Reader) *fetch.Heap {
 
 // place returns where a row is among those loaded.
 func (l *load) place(row int64) int64 {
-	i := sort.Search(len(l.rows), func(i int) bool { return l.rows[i].Hi > row })
+	i := 0
+	if len(l.rows) > 1 {
+		i = l.rows.Search(row)
+	}
 	return l.before[i] + row - l.rows[i].Lo
 }
 
