@@ -4,6 +4,7 @@ PARTS = [
     "tables",
     "shapes",
     "decode",
+    "grids",
     "bounds",
     "latency",
     "growth",
