@@ -5,6 +5,7 @@
 wheel: build
 	$(PYTHON) python/packaging_backend.py dist
 
+test: test-python
 lint: lint-python
 
 # PYTEST passes arguments on, as in PYTEST='-k dask'.

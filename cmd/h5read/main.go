@@ -21,7 +21,7 @@ func main() {
 	}
 	supervise.Main(func(stderr *os.File) int {
 		if delayFirstCollection(); forPython {
-			return bridge.Serve(os.Stdin)
+			return bridge.Serve(os.Stdin, version)
 		}
 		return newApp(os.Stdin, os.Stdout, stderr).run(os.Args[1:])
 	})

@@ -74,6 +74,13 @@ def test_meta_is_that_of_every_partition(tmp_path):
     pd.testing.assert_frame_equal(whole, want, check_categorical=False)
 
 
+def test_flattened_nulls_are_foreseen(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as f:
+        f.update(m=[[1, 2], [3, 4]], mask=[0, 1])
+    frame = h5read.read(tmp_path / "a.h5", "m", missing={"m": "mask"}, flatten=True).to_dask()
+    assert frame.dtypes.equals(frame.compute().dtypes) and frame.dtypes["m.1"] == "Int64"
+
+
 def test_a_shard_is_divided(long_file):
     table = h5read.read([long_file] * 2, "t", shard=(1, 3), rows=(1234, None))
     assert table.to_dask(5)["t"].compute().tolist() == table.to_numpy()["t"].tolist()

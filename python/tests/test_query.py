@@ -120,13 +120,14 @@ def test_every_flag_of_the_command_is_here():
     assert {renamed.get(flag, flag) for flag in flags} - known == {"help", "version"}
 
 
-def test_every_keyword_reaches_the_command(tmp_path):
-    (tmp_path / "key").touch()
-    access = {"allow_external": True, "max_memory": 1 << 20, "no_lock": True, "swmr": False,
-              "identity": tmp_path / "key", "known_hosts": tmp_path / "key"}
-    for way in ({"anonymous": True}, {"instance_credentials": True}):
-        assert values("run.h5", "timestamp", STATE, **access, **way) == DEMO
-        assert h5read.ls("run.h5", **access, **way).count() == h5read.ls("run.h5").count()
+def test_a_file_that_is_being_written(tmp_path):
+    with h5py.File(tmp_path / "live.h5", "w", libver="v110") as f:
+        x = f.create_dataset("x", data=[1], maxshape=(None,))
+        f.swmr_mode = True
+        table = h5read.read(tmp_path / "live.h5", "x", swmr=True)
+        x.resize((3,))
+        x.flush()
+        assert table.count() == 3
 
 
 @pytest.mark.parametrize("name", [

@@ -122,33 +122,60 @@ def test_a_lost_folder_matters_only_to_relative_paths(tmp_path, monkeypatch):
         relative.count()
 
 
-def test_a_url_keeps_its_secrets():
-    shown = []
+class Handler(http.server.BaseHTTPRequestHandler):
+    """Serves run.h5 by ranges, and notes each request and the commands' arguments."""
 
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            shown.extend(Path(f"/proc/{pid}/cmdline").read_text() for pid in children())
-            signed = self.headers["Authorization"] and self.path.endswith("?key=secret")
-            if not signed or "absent" in self.path:
-                return self.send_error(404)
-            first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
-            part = CONTENT[first:last + 1]
-            self.send_response(206)
-            whole = len(CONTENT)
-            self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{whole}")
-            self.end_headers()
-            self.wfile.write(part)
+    def do_GET(self):
+        arguments = [Path(f"/proc/{pid}/cmdline").read_text() for pid in children()]
+        self.server.seen.append((self.path, self.headers["Authorization"], *arguments))
+        if "run.h5" not in self.path:
+            return self.send_error(404)
+        first, last = map(int, self.headers["Range"].removeprefix("bytes=").split("-"))
+        part = CONTENT[first:last + 1]
+        self.send_response(206)
+        self.send_header("Content-Range", f"bytes {first}-{first + len(part) - 1}/{len(CONTENT)}")
+        self.end_headers()
+        self.wfile.write(part)
 
+
+@pytest.fixture
+def server():
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.seen, server.host = [], f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        try:
-            url = f"http://me:secret@127.0.0.1:{server.server_port}/run.h5?key=secret"
-            table = h5read.read(url, "timestamp", STATE, h5read.filename())
-            assert table.to_numpy()["state"].tolist() == DEMO["state"]
-            with pytest.raises(FileNotFoundError) as caught:
-                h5read.ls(url.replace("run", "absent"))
-            assert "--for-python" in shown[0]
-            shown += [repr(table), table._repr_html_(), repr(vars(table)), repr(caught.value)]
-        finally:
-            server.shutdown()
+        yield server
+        server.shutdown()
+
+
+def test_a_url_keeps_its_secrets(server):
+    url = f"http://me:secret@{server.host}/run.h5?key=secret"
+    table = h5read.read(url, "timestamp", STATE, h5read.filename())
+    assert table.to_dask(2)["state"].compute().tolist() == DEMO["state"]
+    with pytest.raises(FileNotFoundError) as caught:
+        h5read.ls(url.replace("run", "absent"))
+    path, authorization, arguments = server.seen[0]
+    assert path == "/run.h5?key=secret" and authorization and "--for-python" in arguments
+    shown = [arguments, repr(table), table._repr_html_(), repr(vars(table)), repr(caught.value)]
     assert "run.h5" in repr(table) and "secret" not in "".join(shown)
+
+
+def test_the_keywords_of_s3_and_sftp(server, tmp_path, monkeypatch):
+    for name in [name for name in os.environ if name.startswith(("AWS_", "SSH_"))]:
+        monkeypatch.delenv(name)
+    for name, value in {
+        "HOME": tmp_path, "AWS_ENDPOINT_URL": f"http://{server.host}", "AWS_REGION": "us-east-1",
+        "AWS_EC2_METADATA_SERVICE_ENDPOINT": f"http://{server.host}",
+        "AWS_ACCESS_KEY_ID": "dummy", "AWS_SECRET_ACCESS_KEY": "dummy",
+    }.items():
+        monkeypatch.setenv(name, str(value))
+    assert values("s3://bucket/run.h5", "timestamp", STATE, anonymous=True) == DEMO
+    assert {authorization for _, authorization, *_ in server.seen} == {None}
+    with pytest.raises(h5read.Error, match="anonymous=True.*instance_credentials=True"):
+        h5read.ls("s3://bucket/run.h5", anonymous=True, instance_credentials=True)
+    with pytest.raises(h5read.Error, match="no-hosts"):
+        h5read.ls(f"sftp://{server.host}/run.h5", known_hosts=tmp_path / "no-hosts")
+    key = base64.b64encode(b"\0\0\0\x0bssh-ed25519\0\0\0\x20" + bytes(range(32))).decode()
+    (tmp_path / "hosts").write_text(f"[127.0.0.1]:{server.server_port} ssh-ed25519 {key}\n")
+    with pytest.raises(h5read.Error, match="no-key"):
+        h5read.ls(f"sftp://{server.host}/run.h5", known_hosts=tmp_path / "hosts",
+                  identity=tmp_path / "no-key")

@@ -10,18 +10,14 @@ package bridge
 
 import (
 	"context"
-	"errors"
 	"io"
 	"math"
-	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/arrowout"
-	"github.com/h5read/h5read/cmd/h5read/internal/outfile"
 	"github.com/h5read/h5read/output"
 )
 
@@ -41,8 +37,9 @@ type job struct {
 }
 
 // Serve does the one job that arrives on socket, and returns the exit status.
-func Serve(socket io.ReadWriter) int {
+func Serve(socket io.ReadWriter, version string) int {
 	j := job{line: newLine(socket)}
+	j.Output.Version = version
 	result, err := j.run(context.Background())
 	if err != nil {
 		j.line.send(failure(err))
@@ -119,50 +116,6 @@ func (j *job) stream(r array.RecordReader) error {
 	return output.Write(w, flushing{r, w}, output.Options{Format: output.Arrow, Spell: spell})
 }
 
-// check streams the schema alone, and returns what else Python says of a table.
-func (j *job) check(ctx context.Context) (any, error) {
-	var reports []arrowout.ColumnReport
-	j.query.Explain = func(r []arrowout.ColumnReport) { reports = r }
-	empty, err := j.noRows(ctx)
-	if err != nil {
-		return nil, err
-	}
-	types, full := []string{}, []string{}
-	for _, field := range empty.Schema().Fields() {
-		types = append(types, output.TypeName(field.Type))
-	}
-	for _, report := range reports {
-		if !j.mayBeNull(report) {
-			full = append(full, report.Name)
-		}
-	}
-	return notice{"source": j.query.Sources[0].Name(), "types": types, "never_null": full}, j.stream(empty)
-}
-
-func (j *job) noRows(ctx context.Context) (array.RecordReader, error) {
-	if j.Listing == "" {
-		schema, err := arrowout.Schema(ctx, j.query)
-		if err != nil {
-			return nil, err
-		}
-		return array.NewRecordReader(schema, nil)
-	}
-	r, err := j.open(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Release()
-	return array.NewRecordReader(r.Schema(), nil)
-}
-
-// mayBeNull errs towards yes, since a later file may have fills or masks that
-// the first has not. It holds for integers and booleans, whose type in pandas
-// depends on it.
-func (j *job) mayBeNull(r arrowout.ColumnReport) bool {
-	return j.query.Decode || r.Convention != "" || j.query.Missing[r.Name] != "" ||
-		strings.HasPrefix(r.Spec, "--dict") || strings.Contains(r.Spec, "lenient")
-}
-
 func (j *job) count(ctx context.Context) (n int64, err error) {
 	if j.Listing == "" {
 		return arrowout.Count(ctx, j.query)
@@ -195,52 +148,4 @@ func (j *job) files(ctx context.Context) ([][][]byte, error) {
 		}
 	}
 	return paths, nil
-}
-
-func (j *job) write(ctx context.Context) error {
-	path := string(j.Output.Path)
-	options := j.Output.ForPath(path)
-	options.Threads, options.Warn, options.Spell = j.query.Threads, j.query.Warn, spell
-	if options.Format == "" {
-		return wrongf("%s: the extension names no format; use one such as .csv or .parquet, or give format=", path)
-	}
-	if err := options.Check(); err != nil {
-		return wrong{err}
-	}
-	if err := j.refuseSource(ctx, path); err != nil {
-		return err
-	}
-	r, err := j.open(ctx)
-	if err != nil {
-		return err
-	}
-	defer r.Release()
-	file, err := outfile.Create(path)
-	if err != nil {
-		return err
-	}
-	defer file.Discard()
-	if err := output.Write(file, r, options); err != nil {
-		return err
-	}
-	return file.Commit()
-}
-
-func (j *job) refuseSource(ctx context.Context, path string) error {
-	target, err := os.Stat(path)
-	if errors.Is(err, os.ErrNotExist) {
-		return nil
-	}
-	for _, given := range j.query.Sources {
-		found, err := given.Expand(ctx)
-		if err != nil {
-			return err
-		}
-		for _, source := range found {
-			if info, err := os.Stat(source.Name()); err == nil && os.SameFile(info, target) {
-				return wrongf("%s: the output would overwrite the source %s", path, source.Name())
-			}
-		}
-	}
-	return nil
 }
