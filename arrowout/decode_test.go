@@ -268,3 +268,17 @@ for name, units, scale, start, calendar in (('a', 'm', 0.5, '2020', {}), ('b', '
 		b + `: time: its attribute start is "2021-01-01T00:00:00Z", but "2020-01-01T00:00:00Z"` + settles,
 	}, read(t, q).warnings)
 }
+
+func TestGroupsThatMeanDifferentThingsAreNamed(t *testing.T) {
+	file := written(t, described+`
+for i in range(14):
+    d(f'bank{i:02}/x', [1], scale_factor=i + 2, units='m' if i else 'mm')`)
+	q := decoding(t, file, "x")
+	q.Each = "bank*"
+	got := read(t, q)
+	require.Equal(t, "2 3 4 5 6 7 8 9 10 11 12 13 14 15", got.joined(0))
+	require.Len(t, got.warnings, 1)
+	require.Regexp(t, `bank01/x: its attribute units is "m", but "mm" in .*bank00/x;`, got.warnings[0])
+	// One says to decode, one names the units, and ten of the thirteen other scales are named.
+	require.Len(t, read(t, asStored(q)).warnings, 12)
+}

@@ -45,7 +45,8 @@ def reanalysis(file: netCDF4.Dataset, day: int, scale: float, offset: float) -> 
     variable(file, "time", "i4", "time", [0, 12], units=f"hours since 2024-07-{day:02}")
     variable(file, "lat", "f4", "lat", [60, 50], units="degrees_north")
     variable(file, "lon", "f4", "lon", [5, 10], units="degrees_east")
-    variable(file, "sst", "i2", "time lat lon", [[[-200, -32767], [40, 8]], [[-180, -32767], [52, 20]]],
+    stored = [[[-200, -32767], [40, 8]], [[-180, -32767], [52, 20]]]
+    variable(file, "sst", "i2", "time lat lon", stored,
              _FillValue=-32767, scale_factor=scale, add_offset=offset, units="K")
 
 
@@ -76,7 +77,7 @@ def packed(file: netCDF4.Dataset) -> None:
 def texts(file: netCDF4.Dataset) -> None:
     variable(file, "name", "S1", "n width", letters(6, "Oslo", "Bergen", "", "Bodø"))
     variable(file, "title", "S1", "width", letters(6, "ships")[0])
-    variable(file, "pairs", "S1", "two two2 width", letters(6, "a", "bb", "c", "d").reshape(2, 2, 6))
+    variable(file, "pairs", "S1", "a b width", letters(6, "a", "bb", "c", "d").reshape(2, 2, 6))
     variable(file, "label", str, "n", ["a", "NA", "", "d"], missing_value="NA")
     # As in Argo's files, numbers lie along the flags' last dimension.
     variable(file, "temp", "f4", "n level", np.ones((4, 2)))
@@ -104,7 +105,8 @@ def times(file: netCDF4.Dataset) -> None:
              units="days since 2000-01-01", calendar="Gregorian")
     variable(file, "lightning", "i2", "n", [0, -2, 400, 7], _Unsigned="true", scale_factor=0.25,
              add_offset=-5.0, units="seconds since 2021-06-01 12:00:00.000")
-    variable(file, "model", "f8", "n", [0, 59, 60, 365], units="days since 2000-01-01", calendar="noleap")
+    variable(file, "model", "f8", "n", [0, 59, 60, 365],
+             units="days since 2000-01-01", calendar="noleap")
 
 
 def write_netcdf(path: Path, fill: Any, *arguments: Any) -> None:
@@ -151,16 +153,19 @@ def matlab(file: h5py.File) -> None:
     matlab_array(trial, "time", "double", [[0.0, 0.5, 1]])
     matlab_array(trial, "hit", "logical", np.array([[1], [0], [1]], "u1"), MATLAB_int_decode=1)
     matlab_array(trial, "rate", "double", [[2.0]])
-    cell(trial, "side", *(matlab_text(hidden, n, t) for n, t in zip("bcd", ("left", "right", "left"))))
+    sides = {"b": "left", "c": "right", "d": "left"}
+    cell(trial, "side", *(matlab_text(hidden, name, text) for name, text in sides.items()))
     matlab_text(file, "subject", "Zoë 🐭")
     matlab_text(file, "codes", "ab ", "cde")
     matlab_array(file, "cube", "int16", np.arange(12, dtype="i2").reshape(2, 3, 2))
-    matlab_array(file, "complex", "double", np.array([[(1, 2), (3, 4)]], [("real", "f8"), ("imag", "f8")]))
+    matlab_array(file, "complex", "double",
+                 np.array([[(1, 2), (3, 4)]], [("real", "f8"), ("imag", "f8")]))
     matlab_empty(file, "none", "double", 0, 0)
     matlab_empty(file, "no_points", "single", 0, 3)
     matlab_empty(file, "no_text", "char", 0, 0)
     cell(file, "mixed", matlab_text(hidden, "e", "x"), matlab_empty(hidden, "f", "char", 0, 0),
-         matlab_empty(hidden, "a", "canonical empty", 0, 0), matlab_array(hidden, "g", "double", [[1.0]]))
+         matlab_empty(hidden, "a", "canonical empty", 0, 0),
+         matlab_array(hidden, "g", "double", [[1.0]]))
     matlab_array(file, "when", "datetime", np.array([[0xDD000000], [2], [1], [1], [1], [1]], "u4"),
                  MATLAB_object_decode=np.int32(3))
     file.create_group("callback").attrs.update(MATLAB_class=np.bytes_("function_handle"))
