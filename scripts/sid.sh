@@ -62,7 +62,7 @@ download() {
 	local apt=$cache/apt mirror
 	# shellcheck disable=SC2016 # apt's own variable
 	mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' 'Created-By: Packages' |
-		grep -m1 -E '/debian/?$') || {
+		grep -E '/debian/?$' | sed -n 1p) || {
 		echo "sid.sh: there is no Debian mirror in this machine's apt sources" >&2
 		return 1
 	}
