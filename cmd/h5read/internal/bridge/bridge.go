@@ -57,7 +57,7 @@ func (j *job) run(ctx context.Context) (result any, err error) {
 		return nil, err
 	}
 	j.query.Warn = func(message string) { j.line.send(notice{"warning": output.Escape(message)}) }
-	j.query.Progress, j.query.Spell = j.noteProgress, spell
+	j.query.Progress, j.query.Spell, j.query.Allocator = j.noteProgress, spell, arrowout.ReusingAllocator()
 	if j.Explain {
 		j.query.Explain = j.explain
 	}
