@@ -25,7 +25,7 @@ zsh_completion = $(root)/share/zsh/$(ZSH_FOLDER)/_h5read
 fish_completion = $(root)/share/fish/vendor_completions.d/h5read.fish
 ZSH_FOLDER = site-functions
 
-.PHONY: build demo test readers servers lint compatible fixtures conform conform-netcdf conform-pandas damage bench install uninstall dist image clean
+.PHONY: build demo test test-hdf5-2 conform-hdf5-2 readers servers lint compatible fixtures conform conform-netcdf conform-pandas damage bench install uninstall dist image clean
 
 build: bin/h5read
 
@@ -43,6 +43,16 @@ test:
 	@$(MAKE) --no-print-directory -s readers servers
 	go test -race -vet=off ./...
 	go test -vet=off -tags purego $(KERNEL_PACKAGES)
+
+# The engine again, on the HDF5 2 of Debian sid.
+test-hdf5-2:
+	scripts/sid.sh --build go test -vet=off ./h5 ./arrowout ./internal/read/... ./internal/table/...
+	scripts/sid.sh --build go test -vet=off ./cmd/h5read -run 'TestScripts|TestLive|TestLocked'
+
+conform-hdf5-2:
+	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of HDF5 files" >&2; exit 1; }
+	scripts/sid.sh --build go build -o build/hdf5-2/h5read ./cmd/h5read
+	corpus=$$(realpath "$(CORPUS)") && SID_FOLDERS=$$corpus scripts/sid.sh --build python3 scripts/conform.py build/hdf5-2/h5read "$$corpus"
 
 # The HTTP, S3 and SSH servers that tests start on loopback. None is installed as a service.
 servers:
@@ -79,6 +89,7 @@ fixtures:
 	$(PYTHON) scripts/gen_pickles.py
 	$(PYTHON) scripts/gen_pandas.py
 	scripts/sid.sh python3 scripts/gen_pandas.py
+	scripts/sid.sh python3 scripts/gen_hdf5_2.py
 
 conform: build
 	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of HDF5 files" >&2; exit 1; }

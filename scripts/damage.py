@@ -27,8 +27,12 @@ TESTDATA = Path(__file__).resolve().parent.parent / "testdata"
 FIXTURES = {
     "types.h5": 8, "layouts_v1.h5": 6, "layouts.h5": 2, "filters.h5": 3, "runs.h5": 3, "run.h5": 1,
     "userblock.mat": 1, "links/inside/source.h5": 2, "conventions/anndata.h5": 1,
-    "conventions/nexus.h5": 1, "conventions/nwb.h5": 1, "conventions/pandas.h5": 1,
-    "conventions/sparse.h5": 1, "blosc2.h5": 3,
+    "conventions/nexus.h5": 1, "conventions/nwb.h5": 1, "conventions/pandas.h5": 3,
+    "conventions/sparse.h5": 1, "blosc2.h5": 3, "conventions/lh5.h5": 1,
+    "conventions/logs.h5": 1, "conventions/matlab.h5": 1, "conventions/series.h5": 1,
+    "conventions/pandas_modern.h5": 1, "conventions/pandas_python2.h5": 1,
+    "meaning/packed.nc": 1, "meaning/times.nc": 1, "meaning/texts.nc": 1, "meaning/trial.mat": 1,
+    "meaning/run.nxs": 1, "meaning/session.nwb": 1, "grids/weather.nc": 1, "grids/oddities.nc": 1,
 }
 FORMATS = ["csv", "jsonl", "arrows", "feather", "parquet"]
 
@@ -189,7 +193,12 @@ def try_copy(options: argparse.Namespace, number: int) -> list[Run]:
     target = rng.choice(targets_of(fixture))
     source = f"{number}-{Path(fixture).name}"
     direct = [source, target, *BOUNDS]
-    other = rng.choice([[*direct, "--hyperslab"], ["ls", source], ["attrs", source]])
+    others = [[*direct, "--hyperslab"], ["ls", source], ["attrs", source]]
+    if fixture.startswith(("conventions/", "meaning/", "grids/")):
+        others += [[*direct, "--decode"], [*direct, "--decode", "--flatten"]]
+    if fixture.startswith(("meaning/", "grids/", "layouts")):
+        others += [[*direct, "--tidy"], [*direct, "--tidy", "--decode"]]
+    other = rng.choice(others)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if fixture.startswith("links/"):

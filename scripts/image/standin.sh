@@ -44,6 +44,8 @@ bootstrap() {
 	mkdir -p "$cache"
 	debootstrap --variant=minbase "$suite" "$cache/$suite.partial" "${mirror:?apt has no Debian mirror}"
 	rm -f "$cache/$suite".partial/var/cache/apt/archives/*.deb "$cache/$suite".partial/var/lib/apt/lists/*_*
+	# The stand-in uses this machine's mirror, so it judges that mirror's age as this machine does.
+	apt-config dump Acquire::Check-Valid-Until Acquire::Check-Date >"$cache/$suite.partial/etc/apt/apt.conf.d/50mirror"
 	mv "$cache/$suite.partial" "$cache/$suite"
 }
 

@@ -172,6 +172,10 @@ func tree(t *testing.T, entries []Entry, width int) string {
 }
 
 func TestTree(t *testing.T) {
+	entries := list(t, open(t, listing), "/")
+	// The rest of the reason depends on the version of libhdf5.
+	odd := &entries[len(entries)-2]
+	odd.Target, _, _ = strings.Cut(odd.Target, ", it needs")
 	assert.Equal(t, `
 f.h5
 ├── events/           table: NXevent_data
@@ -188,10 +192,9 @@ f.h5
 ├── nothing           int8                null
 └── odd/
     ├── data          unreadable: libhdf5 cannot read it (bad version number for
-    │                 datatype message); unless it is damaged, it needs a newer
-    │                 libhdf5
+    │                 datatype message); unless it is damaged
     └── later         int64               [1]
-`, tree(t, list(t, open(t, listing), "/"), 80))
+`, tree(t, entries, 80))
 }
 
 func TestTreeOfARootTableAndOfAPath(t *testing.T) {
