@@ -32,33 +32,40 @@ type readTable struct {
 }
 
 func bindRead(call capi.Call) (table capi.Table, err error) {
-	t := &readTable{marked: call.Named[marker].Text == "true"}
-	if given := call.Positional[1].Items; t.marked && len(given) > mostColumns && !isAbsent(given[mostColumns]) {
+	marked := call.Named[marker].Text == "true"
+	if given := call.Positional[1].Items; marked && len(given) > mostColumns && !isAbsent(given[mostColumns]) {
 		return table, fmt.Errorf("too many arguments: h5_read takes up to %d columns; give more as a list or a group", mostColumns)
 	}
-	if t.request, err = newRequest(call, readOptions); err != nil {
-		return table, err
-	}
-	q := &t.request.Query
-	if q.Columns, err = columnsOf(call.Positional[1], t.request.lenient); err != nil {
-		return table, err
-	}
-	if len(q.Columns) == 0 && q.Each == "" {
-		return table, errors.New("no column is given; h5_tree lists them, and '/' reads the root group as a table")
-	}
-	q.Columns, q.Encoding, q.BatchRows = append(q.Columns, t.request.added...), arrowout.Keep, capi.ChunkRows
-	schema, err := arrowout.Schema(context.Background(), *q)
+	r, err := newRequest(call, readOptions)
 	if err != nil {
 		return table, err
 	}
-	t.fields = schema.Fields()
-	named := t.fields
-	if t.marked {
-		named = slices.Insert(schema.Fields(), 0, arrow.Field{Name: marker, Type: arrow.FixedWidthTypes.Boolean})
+	if r.Columns, err = columnsOf(call.Positional[1], r.lenient); err != nil {
+		return table, err
+	}
+	if len(r.Columns) == 0 && r.Each == "" {
+		return table, errors.New("no column is given; h5_tree lists them, and '/' reads the root group as a table")
+	}
+	r.Columns = append(r.Columns, r.added...)
+	t, err := newReadTable(r, marked)
+	if err != nil {
+		return table, err
+	}
+	return capi.Table{Columns: t.columns, Rows: t.rows, Scan: guarded(call.Settings, t.scan)}, nil
+}
+
+func newReadTable(r *request, marked bool) (*readTable, error) {
+	r.Encoding, r.BatchRows = arrowout.Keep, capi.ChunkRows
+	schema, err := arrowout.Schema(context.Background(), r.Query)
+	if err != nil {
+		return nil, err
+	}
+	t, named := &readTable{request: r, fields: schema.Fields(), marked: marked, rows: estimateRows(r.Query)}, schema.Fields()
+	if marked {
+		named = slices.Insert(named, 0, arrow.Field{Name: marker, Type: arrow.FixedWidthTypes.Boolean})
 	}
 	t.columns, err = vectors.Fields(named)
-	t.rows = estimateRows(*q)
-	return capi.Table{Columns: t.columns, Rows: t.rows, Scan: guarded(call.Settings, t.scan)}, err
+	return t, err
 }
 
 // countingTime is how long further files are opened for an estimate of their rows.
@@ -86,24 +93,19 @@ func estimateRows(q arrowout.Query) int64 {
 
 const (
 	// From manyRows on, a table is worth sharing among DuckDB's threads.
-	manyRows       = 1 << 20
-	largeBatchRows = 16 * capi.ChunkRows
+	manyRows = 1 << 20
+	// batchBytes is what a thread then takes at a time.
+	batchBytes = 512 << 10
 )
 
 func (t *readTable) scan(places []int) *scan {
 	q := t.request.Query
 	q.Warn, q.Select, q.Encoding = warnings.print, nil, arrowout.Expand
+	q.Allocator = arrowout.ReusingAllocator()
 	if t.request.explain {
 		q.Explain = explain
 	}
 	s, filtered := &scan{}, q.Where != "" || q.Deleted != ""
-	if t.rows >= manyRows {
-		s.threads = cmp.Or(q.Threads, runtime.NumCPU())
-		// Under a filter a large batch could be long in coming, and a LIMIT need little of it.
-		if !filtered {
-			q.BatchRows = largeBatchRows
-		}
-	}
 	var fields []arrow.Field
 	for _, place := range places {
 		column := t.columns[place]
@@ -122,6 +124,13 @@ func (t *readTable) scan(places []int) *scan {
 		s.outputs = append(s.outputs, scanOutput{column, at})
 		if gainsByEncoding(field.Type) {
 			q.Encoding = arrowout.Keep
+		}
+	}
+	if t.rows >= manyRows {
+		s.threads = cmp.Or(q.Threads, runtime.NumCPU())
+		// Under a filter a large batch could be long in coming, and a LIMIT need little of it.
+		if !filtered {
+			q.BatchRows *= int(max(batchBytes/capi.ChunkRows/max(vectors.RowBytes(fields), 8), 1))
 		}
 	}
 	if len(fields) == 0 {

@@ -7,9 +7,11 @@ installed_extension = $(root)/lib/h5read/h5read.duckdb_extension
 DUCKDB_VERSIONS = 1.5 2.0
 modules_1.5 = duckdb-1.5.mod
 modules_2.0 = go.mod
+HOSTS_MODULE = github.com/h5read/h5read/duckdb/hosts
+HOST_TESTS = $(DUCKDB_VERSIONS:%=build/duckdb-%/hosts.test)
 HOST_SOURCES := $(shell find duckdb/hosts -name testdata -prune -o -print)
 
-.PHONY: duckdb demo-sql test-sql conform-sql lint-sql install-sql uninstall-sql
+.PHONY: duckdb demo-sql test-sql conform-sql install-sql uninstall-sql
 
 duckdb: $(EXTENSION)
 
@@ -29,12 +31,14 @@ build/duckdb-%/hosts.test: $(HOST_SOURCES)
 	@scripts/deps.sh build cxx
 	go test -C duckdb/hosts -modfile $(modules_$*) -vet=off -c -ldflags "-s -X $(HOSTS_MODULE).version=$*" -o $(CURDIR)/$@
 
-HOSTS_MODULE = github.com/h5read/h5read/duckdb/hosts
-HOST_TESTS = $(DUCKDB_VERSIONS:%=build/duckdb-%/hosts.test)
+build/duckdb-%/timer: $(HOST_SOURCES)
+	@scripts/deps.sh build cxx
+	go build -C duckdb/hosts -modfile $(modules_$*) -o $(CURDIR)/$@ ./timer
 
 # $(call in_hosts,FLAGS) runs the tests in every DuckDB, side by side.
 in_hosts = cd duckdb/hosts && printf '%s\n' $(HOST_TESTS) | xargs -P 0 -I{} ../../{} -test.timeout 10m $(1)
 
+# SQL_TESTS passes flags on, as in SQL_TESTS='-test.run Errors'.
 test: test-sql
 test-sql: build duckdb readers $(HOST_TESTS)
 	@scripts/deps.sh test
@@ -44,6 +48,8 @@ test-sql: build duckdb readers $(HOST_TESTS)
 conform-sql: build duckdb $(HOST_TESTS)
 	@test -e "$(CORPUS)" || { echo "No corpus at $(CORPUS): set CORPUS to a folder of HDF5 files" >&2; exit 1; }
 	$(call in_hosts,-test.v -test.run TestSameAsTheCommand -corpus "$(abspath $(CORPUS))")
+
+bench: duckdb $(DUCKDB_VERSIONS:%=build/duckdb-%/timer)
 
 install: install-sql
 install-sql: duckdb

@@ -5,7 +5,8 @@ package e2e
 //
 //	console  A transcript. "$ " starts a command, and a backslash continues it.
 //	         The lines after it are its stdout and stderr; "..." is any lines.
-//	sql      Must succeed in a fresh DuckDB.
+//	sql      Runs in a fresh DuckDB, with the extension loaded if it calls that. It must
+//	         print the next block, if that is a csv or an error, and else succeed.
 //	go       If it starts with "package main", must print the next block, a text.
 //
 // Other blocks are not run.
@@ -92,11 +93,12 @@ func (p page) runExamples(t *testing.T) (faults []string) {
 	return faults
 }
 
-// newWorkspace returns a folder with a copy of testdata, and links to scripts and bin.
+// newWorkspace returns a folder with a copy of testdata, and links to scripts, bin and build.
 func newWorkspace(t *testing.T) string {
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(filepath.Join(checkout, "testdata"))))
 	require.NoError(t, os.Symlink(filepath.Join(checkout, "scripts"), filepath.Join(dir, "scripts")))
+	require.NoError(t, os.Symlink(filepath.Join(checkout, "build"), filepath.Join(dir, "build")))
 	require.NoError(t, os.Symlink(binFolder, filepath.Join(dir, "bin")))
 	return dir
 }
@@ -111,7 +113,18 @@ func (p page) examples(t *testing.T, dir string) (examples []example) {
 			require.True(t, strings.HasPrefix(b.text(), "$ "), "%s:%d: a transcript starts with a command", p.path, b.line)
 			examples = append(examples, transcript(b)...)
 		case b.tag == "sql":
-			inWorkspace("node "+quote(duckDBReader(t))+" "+quote(b.text()), []string{anyLines})
+			command, next := "node "+quote(duckDBReader(t))+" --csv ", p.blocks[min(i+1, len(p.blocks)-1)]
+			if strings.Contains(b.text(), "h5_") {
+				command += quote("LOAD '"+extension(t)+"'") + " "
+			}
+			switch command += quote(b.text()); next.tag {
+			case "csv":
+				inWorkspace(command, next.lines)
+			case "error":
+				inWorkspace("! "+command, append(next.lines, anyLines))
+			default:
+				inWorkspace(command, []string{anyLines})
+			}
 		case b.tag == "go" && strings.HasPrefix(b.text(), "package main"):
 			require.True(t, i+1 < len(p.blocks) && p.blocks[i+1].tag == "text",
 				"%s:%d: a text block with its output follows a program", p.path, b.line)

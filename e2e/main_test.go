@@ -64,7 +64,7 @@ func buildAndRun(m *testing.M) (status int, err error) {
 // noteInputs lists the files that only child processes read. Otherwise go test
 // would reuse a cached result after they change.
 var noteInputs = sync.OnceValue(func() error {
-	for _, folder := range []string{"arrowout", "cmd", "e2e/testdata", "h5", "internal", "rse", "scripts"} {
+	for _, folder := range []string{"arrowout", "cmd", "duckdb", "e2e/testdata", "h5", "internal", "rse", "scripts"} {
 		err := filepath.WalkDir(filepath.Join(checkout, folder), func(path string, _ fs.DirEntry, err error) error {
 			if name := filepath.Base(path); name == "node_modules" || name == "__pycache__" {
 				return fs.SkipDir
@@ -128,6 +128,18 @@ func duckDBReader(t *testing.T) string {
 func duckDB(t *testing.T, dir, query string) string {
 	t.Helper()
 	return succeed(t, dir, "node", duckDBReader(t), query)
+}
+
+var buildExtension = sync.OnceValues(func() ([]byte, error) {
+	return exec.Command("make", "-C", checkout, "duckdb").CombinedOutput()
+})
+
+// extension returns the path of the DuckDB extension, which is up to date.
+func extension(t *testing.T) string {
+	t.Helper()
+	output, err := buildExtension()
+	require.NoError(t, err, "%s", output)
+	return filepath.Join(checkout, "build", "h5read.duckdb_extension")
 }
 
 func readFile(t *testing.T, path string) string {

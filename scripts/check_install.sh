@@ -18,9 +18,11 @@ prints_demo_table() {
 	"$@" | diff run.expected.csv - || fail "$1 does not print the demo's table"
 }
 
-# check_tree PREFIX: the command runs, and has its manual and three completion scripts beside it.
+# check_tree PREFIX: the command and the extension run, and have the manual and three completion scripts beside them.
 check_tree() {
 	prints_demo_table "$1/bin/h5read" run.h5 timestamp --rse state_run_starts,state_values
+	prints_demo_table node "$checkout/scripts/readers/duckdb.mjs" --csv "LOAD '$PWD/$1/lib/h5read/h5read.duckdb_extension'" \
+		"FROM h5_read('run.h5', 'timestamp', h5_rse('state_run_starts', 'state_values'))"
 	for folder in man bash-completion zsh fish; do
 		[ -n "$(find "$1/share/$folder" -type f -size +0)" ] || fail "nothing in $1/share/$folder"
 	done
@@ -83,6 +85,7 @@ END
 	go -C importer build -mod=mod
 }
 
+make -s -C "$checkout" readers
 git clone --quiet "file://$checkout" clone
 cp clone/testdata/run.h5 clone/testdata/run.expected.csv .
 make -s -C clone install dist wheel PREFIX="$work/my prefix"

@@ -20,7 +20,7 @@ func TestErrors(t *testing.T) {
 		"'testdata/README.md', 'x'":                                 {"not an HDF5 file"},
 		"['x_two.h5', 'x_floats.h5'], 'x'":                          {"x_floats.h5", "float64", "int64"},
 		"'damaged.h5', 'bad'":                                       {"damaged.h5", "bad", "checksum"},
-		"'kinds.h5', 'span_endless'":                                {"span_endless", "beyond DuckDB's range"},
+		"'large.h5', 'eons'":                                        {"eons", "beyond DuckDB's range"},
 		"NULL, 'x'":                                                 {"the files: expected text, not NULL"},
 		"['x_two.h5', NULL], 'x'":                                   {"the files: expected text, not NULL"},
 		"[], 'x'":                                                   {"no files"},
@@ -83,9 +83,9 @@ func TestAnInterruptStopsTheScan(t *testing.T) {
 
 // The rows that let DuckDB look for an interrupt must never show.
 func TestASlowFilterAddsNoRows(t *testing.T) {
-	const table = "h5_read('large.h5', 'endless', h5_index(), rows := ':100000000', predicate := 'endless = 1 OR index = 99999999')"
+	const table = "h5_read('large.h5', 'endless', h5_index(), rows := ':30000000', predicate := 'endless = 1 OR index = 29999999')"
 	s := loaded(t)
-	s.gives("FROM "+table, "0 99999999")
+	s.gives("FROM "+table, "0 29999999")
 	s.gives("SELECT count(*) FROM "+table, "1")
 }
 

@@ -33,7 +33,7 @@ func TestOptions(t *testing.T) {
 		s.gives("FROM h5_read('kinds.h5', "+arguments+")", want)
 	}
 	s.gives("SELECT min(n), count(*) FROM h5_read('large.h5', 'n', shard := '1/3')", "500000 500000")
-	const outside = "SELECT count(*) > 0 FROM h5_read('testdata/links/inside/links.h5', 'external/outside'"
+	const outside = "SELECT count(*) > 0 FROM h5_read('testdata/links/inside/source.h5', 'external/outside'"
 	s.fails(outside+")", "allow_external := true")
 	s.gives(outside+", allow_external := true)", "true")
 	s.fails("FROM h5_read('large.h5', 'n', h5_rse('short_starts', 'short_numbers'), max_memory := '1MiB')", "max_memory")

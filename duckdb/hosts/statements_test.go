@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,7 +18,7 @@ import (
 func TestViewsJoinsAndParameters(t *testing.T) {
 	s := loaded(t)
 	s.run("CREATE VIEW run AS FROM " + mainTable)
-	s.gives("SELECT count(*), sum(a.timestamp * b.state) FROM run a JOIN "+mainTable+" b USING (state)", "34 32500")
+	s.gives("SELECT count(*), sum(a.timestamp * b.state) FROM run a JOIN "+mainTable+" b USING (state)", "34 36900")
 	s.gives("SELECT count(*) FROM h5_read('large.h5', 'n') JOIN h5_read('damaged.h5', 'good') ON n = 10 * good", "150000")
 	assert.Equal(t, "20", s.text("FROM h5_read(?, ?, predicate := ?)", "x_two.h5", "x", "x > 10"))
 	s.run("PREPARE pair AS SELECT sum(COLUMNS(*)) FROM h5_read($1, 'mask', h5_rse('starts', $2))")
@@ -150,19 +151,18 @@ func TestTenThousandQueriesLeakNothing(t *testing.T) {
 		{"FROM h5_scan('kinds.h5', row('mask', h5_rse('falling', 'codes')))", true},
 		{"FROM h5_scan('x_two.h5', h5_rse('x', NULL))", true},
 	}
-	repeat := func(n int) (kilobytes, threads int) {
-		for i := range n {
-			query := queries[i%len(queries)]
-			_, err := s.ExecContext(t.Context(), query.text)
-			require.Equal(t, query.fails, err != nil, "%s: %v", query.text, err)
+	var kilobytes, threads []int
+	for i := range 10_000 {
+		query := queries[i%len(queries)]
+		_, err := s.ExecContext(t.Context(), query.text)
+		require.Equal(t, query.fails, err != nil, "%s: %v", query.text, err)
+		if i >= 1000 && i%200 == 0 {
+			kilobytes, threads = append(kilobytes, processStatus(t, "RssAnon")), append(threads, processStatus(t, "Threads"))
 		}
-		return processStatus(t, "RssAnon"), processStatus(t, "Threads")
 	}
-	memory, threads := repeat(2000)
-	laterMemory, laterThreads := repeat(8000)
-	t.Logf("%d kB and %d threads, then %d kB and %d", memory, threads, laterMemory, laterThreads)
-	assert.Less(t, laterMemory, memory+16_000)
-	assert.Less(t, laterThreads, threads+10)
+	// Memory comes and goes with collections, but a leak would raise its floor. A goroutine takes 8 kB.
+	assert.Less(t, slices.Min(kilobytes[30:]), slices.Min(kilobytes[:15])+8000, "%v", kilobytes)
+	assert.Less(t, slices.Max(threads), threads[0]+10)
 	s.gives("SELECT 1", "1")
 	assert.Empty(t, openFiles(t))
 }

@@ -18,6 +18,7 @@ def large(f: h5py.File) -> None:
         f[f"{name}_numbers"] = np.arange(len(starts))
         f[f"{name}_labels"] = np.resize(np.array(LABELS, "S"), len(starts))
     f.create_dataset("endless", shape=(10**13,), chunks=(1 << 16,), dtype="i8")
+    f["eons"] = np.array([2**62], "m8[s]").astype(h5py.opaque_dtype("m8[s]"))
 
 
 def damaged(path: Path) -> None:
@@ -43,7 +44,6 @@ def kinds(f: h5py.File) -> None:
         for name, code in (("time", "M8"), ("span", "m8")):
             values = np.array([1001, "NaT", -2000], f"{code}[{unit}]")
             f[f"{name}_{unit}"] = values.astype(h5py.opaque_dtype(values.dtype))
-    f["span_endless"] = np.array([2**62], "m8[s]").astype(h5py.opaque_dtype("m8[s]"))
     for name, unit in (("utc", "seconds"), ("utc_ns", "nanoseconds")):
         f[name] = [1, 2, 3]
         f[name].attrs["units"] = f"{unit} since 2020-01-01"

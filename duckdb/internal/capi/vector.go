@@ -38,7 +38,9 @@ func (v *Vector) Destroy() { C.duckdb_destroy_vector(&v.handle) }
 func view[T, From any](first *From, n int) []T { return unsafe.Slice((*T)(unsafe.Pointer(first)), n) }
 
 // Values views the first n values of a vector.
-func Values[T any](v Vector, n int) []T { return view[T]((*byte)(C.duckdb_vector_get_data(v.handle)), n) }
+func Values[T any](v Vector, n int) []T {
+	return view[T]((*byte)(C.duckdb_vector_get_data(v.handle)), n)
+}
 
 // Validity views the bits, as in Arrow, that are cleared for nulls among the first n rows.
 func (v Vector) Validity(n int) []byte {

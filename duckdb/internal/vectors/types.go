@@ -94,16 +94,23 @@ func typeOf(from arrow.DataType) (t capi.Type, err error) {
 	return t, err
 }
 
-// valueBytes returns the room that a value takes in a vector, or more than largestArray.
-func valueBytes(t arrow.DataType) (bytes int64) {
+// RowBytes returns the room that a row takes in vectors, apart from the content
+// of texts and lists. It stops counting past what an ARRAY may take.
+func RowBytes(fields []arrow.Field) (bytes int64) {
+	for _, field := range fields {
+		bytes += valueBytes(field.Type)
+	}
+	return min(bytes, largestArray+1)
+}
+
+func valueBytes(t arrow.DataType) int64 {
 	switch t := t.(type) {
 	case *arrow.FixedSizeListType:
 		return min(int64(t.Len())*valueBytes(t.Elem()), largestArray+1)
 	case *arrow.StructType:
-		for _, field := range t.Fields() {
-			bytes += valueBytes(field.Type)
-		}
-		return min(bytes, largestArray+1)
+		return RowBytes(t.Fields())
+	case *arrow.RunEndEncodedType:
+		return valueBytes(t.Encoded())
 	case *arrow.DictionaryType:
 		return valueBytes(t.ValueType)
 	case *arrow.FixedSizeBinaryType, *arrow.DurationType:

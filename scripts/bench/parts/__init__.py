@@ -8,6 +8,7 @@ PARTS = [
     "bounds",
     "latency",
     "growth",
+    "sql",
     "python",
     "remote",
 ]
