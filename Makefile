@@ -73,9 +73,10 @@ lint:
 		go install -gcflags='all=-l -dwarf=false' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION); }
 	go vet ./...
 	"$(GOLANGCI)" run
+	cd duckdb/hosts && "$(GOLANGCI)" run
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy
-	shellcheck --external-sources .ci/run scripts/*.sh scripts/image/*.sh
+	shellcheck --external-sources .ci/run duckdb/*.sh scripts/*.sh scripts/image/*.sh
 
 compatible: build
 	scripts/check_release.sh $(RELEASES)
