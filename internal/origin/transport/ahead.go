@@ -9,11 +9,11 @@ import (
 
 const (
 	// aheadBytes bounds what is held, and keeps a link of 3 GB/s and 20 ms full.
-	aheadBytes = 64 << 20
+	aheadBytes = 128 << 20
 	// A reader that wants less than warmUp in all gets nothing ahead.
 	warmUp = 4 << 20
 	// Pieces lie between these sizes, but for the last of a run.
-	smallPiece, largePiece = 256 << 10, 4 << 20
+	smallPiece, largePiece = 256 << 10, 8 << 20
 )
 
 // readAhead fetches what follows the runs of a file that have been read without
@@ -94,7 +94,7 @@ func (a *readAhead) note(read stretch) []*piece {
 		// Twice what was read lets the distance triple with each round trip.
 		distance := min(2*r.bytes, int64(share*aheadBytes*3/4))
 		wanted := min(distance, int64(a.toCome*float64(r.bytes)), a.size-r.end)
-		a.fill(stretch{r.end, r.end + wanted}, min(max(distance/8, smallPiece), largePiece), wanted < distance)
+		a.fill(stretch{r.end, r.end + wanted}, min(max(distance/12, smallPiece), largePiece), wanted < distance)
 	}
 	return found
 }
@@ -131,7 +131,7 @@ func (a *readAhead) makeRoom(bytes int64) bool {
 	a.pieces = slices.DeleteFunc(a.pieces, func(p *piece) bool {
 		run, idle := a.runs.next(p.start), a.runs.total-p.used
 		// The wait is for second reads, as libhdf5 makes of checked chunks.
-		spent := run.start <= p.start && p.end <= run.end && (idle > 2*largePiece || a.held+bytes > aheadBytes)
+		spent := run.start <= p.start && p.end <= run.end && (idle > largePiece || a.held+bytes > aheadBytes)
 		if p.users > 0 || !spent && idle < 4*aheadBytes {
 			return false
 		}
