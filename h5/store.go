@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path/filepath"
 	"runtime/cgo"
@@ -193,6 +194,13 @@ func (s *store) ReadAt(p []byte, offset int64) (n int, err error) {
 		return n, &cutShort{offset + int64(len(p))}
 	}
 	return n, withoutPath(err)
+}
+
+// Foresee passes on the offsets and sizes of reads to come, if the reader has a use for them.
+func (s *store) Foresee(reads iter.Seq2[int64, int64]) {
+	if far, ok := s.reader.(libhdf5.Foreseer); ok {
+		far.Foresee(reads)
+	}
 }
 
 type cutShort struct{ needed int64 }

@@ -8,17 +8,19 @@ import (
 )
 
 const (
-	// aheadBytes bounds what is held, and keeps a link of 3 GB/s and 20 ms full.
+	// aheadBytes bounds what is held, and keeps a link of 4 GB/s and 20 ms full.
 	aheadBytes = 128 << 20
 	// A reader that wants less than warmUp in all gets nothing ahead.
 	warmUp = 4 << 20
 	// Pieces lie between these sizes, but for the last of a run.
 	smallPiece, largePiece = 256 << 10, 8 << 20
+	maxPieces              = 2048
 )
 
 // readAhead fetches what follows the runs of a file that have been read without
 // gaps. Reads that skip, as those of a filter or of one interleaved column do,
-// form no runs and so cost only their own bytes.
+// form no runs and so cost only their own bytes. It also holds what a reader
+// has said that it will read.
 type readAhead struct {
 	size  int64
 	fetch func(p []byte, offset int64) error
@@ -42,6 +44,8 @@ type piece struct {
 	users int
 	// used is how much had been read in all when the piece was last of interest.
 	used int64
+	// spent is set once all of it has been read.
+	spent bool
 }
 
 func (a *readAhead) pace(done float64) {
@@ -83,29 +87,54 @@ func (a *readAhead) note(read stretch) []*piece {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	var found []*piece
-	for _, p := range a.pieces {
-		if p.start < read.end && read.start < p.end {
-			p.users, p.used = p.users+1, a.runs.total
-			found = append(found, p)
+	r := a.runs.add(read)
+	for _, p := range a.pieces[a.placeOf(read.start):] {
+		if p.start >= read.end {
+			break
 		}
+		p.users, p.used = p.users+1, a.runs.total
+		p.spent = p.spent || r.start <= p.start && p.end <= r.end
+		found = append(found, p)
 	}
-	if r := a.runs.add(read); r.dense() && r.bytes >= smallPiece && a.runs.total >= warmUp {
+	if r.dense() && r.bytes >= smallPiece && a.runs.total >= warmUp {
 		share := float64(r.bytes) / float64(a.runs.total)
 		// Twice what was read lets the distance triple with each round trip.
 		distance := min(2*r.bytes, int64(share*aheadBytes*3/4))
 		wanted := min(distance, int64(a.toCome*float64(r.bytes)), a.size-r.end)
-		a.fill(stretch{r.end, r.end + wanted}, min(max(distance/12, smallPiece), largePiece), wanted < distance)
+		// What is less than a piece waits for more to join it, unless none will.
+		pieceSize := min(max(distance/12, smallPiece), largePiece)
+		least := pieceSize
+		if wanted < distance {
+			least = smallPiece
+		}
+		a.fill(stretch{r.end, r.end + wanted}, pieceSize, least)
 	}
 	return found
 }
 
-// fill starts to fetch what is neither read nor fetched of a stretch. It leaves
-// a remainder that is smaller than a piece for later, unless this is the last call.
-func (a *readAhead) fill(s stretch, pieceSize int64, last bool) {
+// foresee starts to fetch stretches that are sure to be read.
+func (a *readAhead) foresee(stretches []stretch) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	for _, s := range stretches {
+		if !a.fill(s, partSize, 0) {
+			return
+		}
+	}
+}
+
+// placeOf returns that of the piece around an offset, or else of the first after it.
+func (a *readAhead) placeOf(offset int64) int {
+	place, _ := slices.BinarySearchFunc(a.pieces, offset, (*piece).compare)
+	return place
+}
+
+// fill starts to fetch what is neither read nor fetched of a stretch, but for an
+// end of less than least bytes. It reports whether there was room.
+func (a *readAhead) fill(s stretch, pieceSize, least int64) bool {
 	for s.start < s.end {
 		taken := a.runs.next(s.start)
-		place, _ := slices.BinarySearchFunc(a.pieces, s.start, func(p *piece, at int64) int { return p.compare(at) })
-		if place < len(a.pieces) && a.pieces[place].start < taken.start {
+		if place := a.placeOf(s.start); place < len(a.pieces) && a.pieces[place].start < taken.start {
 			taken = a.pieces[place].stretch
 		}
 		if taken.start <= s.start {
@@ -114,38 +143,39 @@ func (a *readAhead) fill(s stretch, pieceSize int64, last bool) {
 		}
 		end := min(s.start+pieceSize, taken.start, a.size)
 		if end > s.end {
-			if end = s.end; !last || end-s.start < smallPiece {
-				return
+			if end = s.end; end-s.start < least {
+				break
 			}
 		}
 		if !a.makeRoom(end - s.start) {
-			return
+			return false
 		}
 		a.start(stretch{s.start, end})
 		s.start = end
 	}
+	return true
 }
 
 // makeRoom drops the pieces that have been read, or that the reader has left behind.
 func (a *readAhead) makeRoom(bytes int64) bool {
+	full := func() bool { return a.held+bytes > aheadBytes || len(a.pieces) >= maxPieces }
 	a.pieces = slices.DeleteFunc(a.pieces, func(p *piece) bool {
-		run, idle := a.runs.next(p.start), a.runs.total-p.used
+		idle := a.runs.total - p.used
 		// The wait is for second reads, as libhdf5 makes of checked chunks.
-		spent := run.start <= p.start && p.end <= run.end && (idle > largePiece || a.held+bytes > aheadBytes)
-		if p.users > 0 || !spent && idle < 4*aheadBytes {
+		over := p.spent && (idle > largePiece || full()) || idle > 4*aheadBytes
+		if p.users > 0 || !over {
 			return false
 		}
 		a.held -= p.end - p.start
 		alloc.Put(p.data)
 		return true
 	})
-	return a.held+bytes <= aheadBytes
+	return !full()
 }
 
 func (a *readAhead) start(s stretch) {
 	p := &piece{stretch: s, done: make(chan struct{}), users: 1, used: a.runs.total}
-	place, _ := slices.BinarySearchFunc(a.pieces, s.start, func(p *piece, at int64) int { return p.compare(at) })
-	a.pieces = slices.Insert(a.pieces, place, p)
+	a.pieces = slices.Insert(a.pieces, a.placeOf(s.start), p)
 	a.held += s.end - s.start
 	a.fetching.Go(func() {
 		defer a.release(p)

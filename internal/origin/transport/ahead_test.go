@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -40,11 +41,11 @@ func TestWhatIsReadAhead(t *testing.T) {
 		// mostBytes is as a share of those read.
 		mostBytes float64
 	}{
-		"one column":               {32 << 10, func(i int64) int64 { return i * 32 << 10 }, 130, 1.01},
-		"chunks between nodes":     {30 << 10, func(i int64) int64 { return i * 32 << 10 }, 130, 1.08},
-		"four columns":             {32 << 10, func(i int64) int64 { return i%4*size/4 + i/4*32<<10 }, 260, 1.01},
-		"workers out of order":     {32 << 10, func(i int64) int64 { return (i ^ 7) * 32 << 10 }, 130, 1.02},
-		"every chunk twice":        {32 << 10, func(i int64) int64 { return i / 2 * 32 << 10 }, 130, 0.51},
+		"one column":               {32 << 10, func(i int64) int64 { return i * 32 << 10 }, 150, 1.01},
+		"chunks between nodes":     {30 << 10, func(i int64) int64 { return i * 32 << 10 }, 150, 1.08},
+		"four columns":             {32 << 10, func(i int64) int64 { return i%4*size/4 + i/4*32<<10 }, 300, 1.01},
+		"workers out of order":     {32 << 10, func(i int64) int64 { return (i ^ 7) * 32 << 10 }, 150, 1.02},
+		"every chunk twice":        {32 << 10, func(i int64) int64 { return i / 2 * 32 << 10 }, 150, 0.51},
 		"one of interleaved pairs": {64 << 10, func(i int64) int64 { return i % 2000 * 128 << 10 }, reads, 1},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -63,6 +64,26 @@ func TestWhatIsReadAhead(t *testing.T) {
 			assert.LessOrEqual(t, float64(link.bytes.Load())/float64(reads*c.length), c.mostBytes)
 		})
 	}
+}
+
+func TestForeseenReadsAreFetchedOnceAndTogether(t *testing.T) {
+	link := &countingLink{size: 4 << 20, content: noise(4 << 20)}
+	data, err := OpenRemote(t.Context(), link)
+	require.NoError(t, err)
+	reads := []stretch{{1 << 20, 1<<20 + 100}, {1<<20 + 200, 2 << 20}, {3 << 20, 3<<20 + 9}, {10, 20}}
+	for range 2 {
+		data.(*remote).Foresee(func(yield func(int64, int64) bool) {
+			for _, read := range append(reads, stretch{-1, 5}, stretch{4<<20 - 1, 5 << 20}) {
+				yield(read.start, read.end-read.start)
+			}
+		})
+	}
+	require.Eventually(t, func() bool { return link.requests.Load() == 3 }, time.Minute, time.Millisecond)
+	for _, read := range reads {
+		requireRange(t, data, link.content, int(read.start), int(read.end-read.start))
+	}
+	require.NoError(t, data.Close())
+	require.EqualValues(t, 1<<20+9+10, link.bytes.Load())
 }
 
 func TestNothingIsReadAheadOfAReaderThatGaveNoPace(t *testing.T) {

@@ -23,11 +23,21 @@ type cachedBlock struct {
 	content func() ([]byte, error)
 }
 
+func (c *blockCache) has(index int64) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.find(index) >= 0
+}
+
+func (c *blockCache) find(index int64) int {
+	return slices.IndexFunc(c.blocks, func(b cachedBlock) bool { return b.index == index })
+}
+
 // get returns a block, which the caller must not change.
 func (c *blockCache) get(index int64, load func() ([]byte, error)) ([]byte, error) {
 	c.mu.Lock()
 	block := cachedBlock{index: index}
-	if i := slices.IndexFunc(c.blocks, func(b cachedBlock) bool { return b.index == index }); i >= 0 {
+	if i := c.find(index); i >= 0 {
 		block = c.blocks[i]
 		c.blocks = slices.Delete(c.blocks, i, i+1)
 	} else {

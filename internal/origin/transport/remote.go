@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"iter"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -73,6 +74,27 @@ func openRemote(ctx context.Context, link Link, p patience) (Data, error) {
 func (r *remote) Size() int64 { return r.size }
 
 func (r *remote) Pace(done float64) { r.ahead.pace(done) }
+
+func (r *remote) Foresee(reads iter.Seq2[int64, int64]) {
+	r.reading.RLock()
+	defer r.reading.RUnlock()
+	if r.ctx.Err() != nil {
+		return
+	}
+	var stretches []stretch
+	for offset, size := range reads {
+		read := stretch{offset, offset + size}
+		switch last := len(stretches) - 1; {
+		case offset < 0 || size <= 0 || size > r.size-offset:
+		case size < BlockSize && r.cache.has(offset/BlockSize) && r.cache.has((read.end-1)/BlockSize):
+		case last >= 0 && stretches[last].end <= offset && offset-stretches[last].end < maxGap:
+			stretches[last].end = read.end
+		default:
+			stretches = append(stretches, read)
+		}
+	}
+	r.ahead.foresee(stretches)
+}
 
 func (r *remote) ReadAt(p []byte, offset int64) (int, error) {
 	r.reading.RLock()

@@ -9,6 +9,7 @@ import (
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/alloc"
 	"github.com/h5read/h5read/internal/filter/span"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/codec"
 )
 
@@ -115,6 +116,7 @@ func (s *Reader) run(tasks []task) error {
 		for i, t := range own {
 			t.extent = extents[i]
 		}
+		s.foresee(own)
 	}
 	var group []*task
 	for i, t := range own {
@@ -145,6 +147,23 @@ func (s *Reader) run(tasks []task) error {
 		}
 	}
 	return s.takeCached(cached)
+}
+
+// foresee lets a file on a server fetch the chunks that will be read whole all
+// at once, where each read would otherwise wait for the one before.
+func (s *Reader) foresee(tasks []*task) {
+	file, ok := s.Dataset.Storage().Reader.(libhdf5.Foreseer)
+	if !ok || len(tasks) < 2 {
+		return
+	}
+	file.Foresee(func(yield func(offset, size int64) bool) {
+		for _, t := range tasks {
+			whole := !s.readsInPlace(t) || int64(len(t.dst)) == t.extent.Size
+			if whole && t.dst != nil && !yield(t.extent.Offset, t.extent.Size) {
+				return
+			}
+		}
+	})
 }
 
 // takeCached copies the tasks' rows out of the cache.
