@@ -36,7 +36,7 @@ build/duckdb-%/timer: $(HOST_SOURCES)
 	go build -C duckdb/hosts -modfile $(modules_$*) -o $(CURDIR)/$@ ./timer
 
 # $(call in_hosts,FLAGS) runs the tests in every DuckDB, side by side.
-in_hosts = cd duckdb/hosts && printf '%s\n' $(HOST_TESTS) | xargs -P 0 -I{} ../../{} -test.timeout 10m $(1)
+in_hosts = cd duckdb/hosts && printf '../../%s\n' $(HOST_TESTS) | xargs -P 0 -I{} env {} -test.timeout 10m $(1)
 
 # SQL_TESTS passes flags on, as in SQL_TESTS='-test.run Errors'.
 test: test-sql
