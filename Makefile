@@ -90,6 +90,7 @@ fixtures:
 	$(PYTHON) scripts/gen_pickles.py
 	$(PYTHON) scripts/gen_pandas.py
 	scripts/sid.sh python3 scripts/gen_pandas.py
+	scripts/sid.sh python3 scripts/gen_blosc2.py
 	scripts/sid.sh python3 scripts/gen_hdf5_2.py
 
 conform: build

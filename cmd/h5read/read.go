@@ -22,8 +22,8 @@ const readExamples = `  h5read run.h5                                    what is
   h5read 'runs/*.h5' t=log/time log/temp --filename --where 'temp > 300'
                                                    many files, a renamed column, some rows`
 
-const readDetails = `A SOURCE is a path, a quoted glob, - for standard input, or an http(s), data: or
-data+blob: URL. A COLUMN is [NAME=]PATH: a dataset, a compound's member, or a group.
+const readDetails = `A SOURCE is a path, a quoted glob, - for standard input, or an http(s), s3, sftp, data:
+or data+blob: URL. A COLUMN is [NAME=]PATH: a dataset, a compound's member, or a group.
 PATH[:,1:4] is a part of each row, in NumPy's notation.
 Columns come out in command-line order. Each pair flag takes NAME= too, and a
 pair takes options after it, as in --rse event_index,event_time_zero,lenient:
