@@ -17,7 +17,7 @@ const (
 	mostOpenFiles = 4
 	// Where rows are wide, the windows in flight are bounded in bytes: so many a
 	// thread, and so many in all. Two are always allowed.
-	threadAheadBytes, mostAheadBytes = 24 << 20, 256 << 20
+	threadAheadBytes, mostAheadBytes = 20 << 20, 256 << 20
 )
 
 // schedule hands out jobs in row order, a bounded distance ahead of the reader.

@@ -18,7 +18,9 @@ type output struct {
 	}
 	format string
 	offset int64
-	err    error
+	// lenderEnd is the offset after the last record.
+	lenderEnd int64
+	err       error
 }
 
 func newOutput(w io.Writer, format string) *output {
@@ -46,7 +48,11 @@ func (o *output) lend(p []byte) {
 }
 
 func (o *output) keepLender(record arrow.Record) {
-	if g, ok := o.w.(*gatherer); ok && g.lent > 0 {
+	large := o.offset-o.lenderEnd > maxGathered
+	o.lenderEnd = o.offset
+	if g, ok := o.w.(*gatherer); ok && g.lent > 0 && large {
+		o.note(g.Flush()) // its tail must not keep all of it alive
+	} else if ok && g.lent > 0 {
 		record.Retain()
 		g.lenders = append(g.lenders, record)
 	}

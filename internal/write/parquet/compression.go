@@ -60,11 +60,10 @@ func newCompressor(codec format.CompressionCodec) (compressor, error) {
 
 // storeZstd overwrites dst with a Zstandard frame that holds src as it is.
 func storeZstd(dst, src []byte) ([]byte, error) {
-	const maxBlock = 128 << 10
 	header := zstd.Header{SingleSegment: true, HasFCS: true, FrameContentSize: uint64(len(src))}
 	dst, err := header.AppendTo(dst[:0])
 	for last := 0; last == 0 && err == nil; {
-		block := src[:min(len(src), maxBlock)]
+		block := src[:min(len(src), maxZstdBlock)]
 		if src = src[len(block):]; len(src) == 0 {
 			last = 1
 		}

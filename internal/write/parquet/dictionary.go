@@ -19,6 +19,8 @@ const (
 	// Only a huge row has more values, and their codes would double its memory.
 	maxCodes  = 32 << 20
 	tableLoad = 0.5
+	// A shorter run is as quickly looked up word by word.
+	shortestRun = 16
 )
 
 // A dictionary numbers the distinct values of a chunk. Floats count by their
@@ -60,7 +62,7 @@ func (d *dictionary) isFull() bool { return d.entries.size() > d.maxBytes }
 
 func wordProbe[T uint32 | uint64](d *dictionary, lookUp func([]T, []int32) int) func(values, []int32) {
 	return func(block values, codes []int32) {
-		if lookUp(arrow.GetData[T](block.data), codes) == 0 {
+		if lookUpRuns(arrow.GetData[T](block.data), codes, lookUp) == 0 {
 			return
 		}
 		next := int32(d.entries.len())
@@ -71,6 +73,21 @@ func wordProbe[T uint32 | uint64](d *dictionary, lookUp func([]T, []int32) int) 
 			}
 		}
 	}
+}
+
+// lookUpRuns looks each run of equal words up once, until it meets a short one.
+func lookUpRuns[T uint32 | uint64](words []T, codes []int32, lookUp func([]T, []int32) int) (added int) {
+	for len(words) > 0 {
+		added += lookUp(words[:1], codes[:1])
+		n, word, code := 1, words[0], codes[0]
+		for codes = codes[:len(words)]; n < len(words) && words[n] == word; n++ {
+			codes[n] = code
+		}
+		if words, codes = words[n:], codes[n:]; n < shortestRun && len(words) > 0 {
+			return added + lookUp(words, codes)
+		}
+	}
+	return added
 }
 
 func (d *dictionary) bytesProbe() func(values, []int32) {

@@ -22,6 +22,9 @@ type encoder struct {
 	pageBytes  int
 	dictionary dictionary
 	gate       noiseGate
+	words      wordCompressor
+	// byWords is set if words suits the chunk.
+	byWords bool
 
 	encoded, body, compressed []byte
 }
@@ -58,6 +61,9 @@ func (e *encoder) encode(c *chunk) (err error) {
 	c.meta.Statistics.MinValue, c.meta.Statistics.MaxValue = bounds(distinct, leaf)
 
 	e.gate = noiseGate{}
+	if e.byWords, err = e.suitsWords(v, encoding); err != nil {
+		return err
+	}
 	c.meta.DataPageOffset = int64(len(c.pages))
 	stats := format.PageEncodingStats{PageType: format.DataPage, Encoding: encoding}
 	for from := (mark{}); from.entry < c.entries; stats.Count++ {
@@ -126,6 +132,10 @@ func (e *encoder) addDataPage(c *chunk, from, to mark, encoding format.Encoding)
 
 // appendValues adds the values in [from, to) to e.body.
 func (e *encoder) appendValues(v values, from, to int, physical format.Type, encoding format.Encoding) (err error) {
+	if encoding == format.Plain && v.width > 0 && physical != format.Boolean {
+		e.body = append(e.body, v.slice(from, to).data...)
+		return nil
+	}
 	if encoding == format.RLEDictionary {
 		e.encoded, err = e.dictionary.encodeCodes(e.encoded, from, to)
 	} else {
@@ -140,12 +150,37 @@ func (e *encoder) compressBody() (err error) {
 	return err
 }
 
+// suitsWords tries both compressors on stretches of a large chunk. Only the
+// general one finds values that recur further back.
+func (e *encoder) suitsWords(v values, encoding format.Encoding) (bool, error) {
+	n := v.len()
+	if e.codec != format.Zstd || encoding != format.Plain || v.width != 8 || n < 4*stretches*maxStretch {
+		return false, nil
+	}
+	e.body = e.body[:0]
+	for i := range stretches {
+		e.body = append(e.body, v.slice(i*n/stretches, i*n/stretches+maxStretch).data...)
+	}
+	var done bool
+	if e.encoded, done = e.words.compress(e.encoded, e.body); !done {
+		return false, nil
+	}
+	err := e.compressBody()
+	return len(e.encoded) <= len(e.compressed)+len(e.compressed)/50, err
+}
+
 // compressData is compressBody for the data pages of a chunk, in order.
 func (e *encoder) compressData(encoding format.Encoding) (err error) {
 	packed := encoding == format.DeltaBinaryPacked || encoding == format.RLEDictionary
 	if packed && e.codec == format.Zstd && e.gate.skip(len(e.body)) {
 		e.compressed, err = storeZstd(e.compressed, e.body)
 		return err
+	}
+	if e.byWords {
+		var done bool
+		if e.compressed, done = e.words.compress(e.compressed, e.body); done {
+			return nil
+		}
 	}
 	err = e.compressBody()
 	e.gate.record(len(e.body), len(e.compressed))
