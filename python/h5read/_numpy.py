@@ -14,14 +14,16 @@ _STEP_BYTES = 8 << 20
 
 
 class _Growing:
-    """Rows of plain values. Memory that is reserved costs nothing until it is written."""
+    """An array that rows are added to. Memory that is reserved costs nothing until it is written."""
 
     def __init__(self, like: Array) -> None:
         self._array, self._rows = np.empty((0, *like.shape[1:]), like.dtype), 0
 
     def add(self, rows: Array, reserve: int) -> None:
         end = self._rows + len(rows)
-        if end > len(self._array):
+        if end > len(self._array) and rows.dtype.hasobject:  # where NumPy would fill a reserve
+            self._array.resize((end + self._rows // 8, *rows.shape[1:]), refcheck=False)
+        elif end > len(self._array):
             self._move(max(reserve, end + self._rows))
         self._array[self._rows:end] = rows
         self._rows = end
@@ -40,27 +42,13 @@ class _Growing:
         return self._array
 
 
-class _Pieces:
-    """Rows of objects, for which NumPy would fill any reserve."""
-
-    def __init__(self, like: Array) -> None:
-        self._pieces = [like]
-
-    def add(self, rows: Array, reserve: int) -> None:
-        self._pieces.append(rows)
-
-    def whole(self) -> Array:
-        pieces, self._pieces = self._pieces, []
-        return np.concatenate(pieces)
-
-
 class NumPyColumn:
     """A masked array if a null is met, else a plain one."""
 
     def __init__(self, field: pa.Field) -> None:
         like, _ = _convert(pa.nulls(0, field.type))
         self.can_borrow = not has_dictionary(field.type)
-        self._values = _Pieces(like) if like.dtype.hasobject else _Growing(like)
+        self._values = _Growing(like)
         self._mask: _Growing | None = None
         self._rows = 0
         # The commonest case is spared the look at its type in each batch.
