@@ -15,7 +15,7 @@ packages_for() {
 	cxx) echo g++ ;;
 	h5py) echo python3-h5py python3-hdf5plugin python3-zstandard ;;
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
-	bench) echo curl openssh-client python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
+	bench) echo hdf5-tools curl openssh-client python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
 	pandas) echo python3-h5py python3-pandas python3-tables ;;
 	fixtures) echo python3-anndata python3-scipy ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
@@ -45,6 +45,7 @@ present() {
 	libaec-dev) echo '#include <libaec.h>' | ${CC:-gcc} -E - ;;
 	libdeflate-dev) pkg-config --exists libdeflate ;;
 	openssh-client) has_command ssh-keygen ;;
+	hdf5-tools) has_command h5ls ;;
 	nodejs) has_command node ;;
 	dpkg-dev) has_command dpkg-shlibdeps ;;
 	binutils) has_command objdump ;;

@@ -5,6 +5,7 @@ warm heap. `peak` reads once, and prints the size of the result, and how much Py
 """
 
 import json
+import math
 import sys
 import time
 from pathlib import Path
@@ -49,7 +50,8 @@ def peak(way: str, path: str) -> dict[str, float]:
     table = read(way, path)
     python = megabytes("VmHWM") - before
     size = sum(column.nbytes for column in table.values())
-    size += sum(sum(map(sys.getsizeof, c)) for c in table.values() if c.dtype == object)
+    objects = (value for column in table.values() if column.dtype == object for value in column)
+    size += sum(math.ceil(sys.getsizeof(value) / 16) * 16 for value in objects)  # as allocated
     return {"result": size / 2**20, "python": python}
 
 

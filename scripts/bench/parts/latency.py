@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from harness import COLUMNS, H5READ, SCAN, Bench, Jobs
-from measure import in_turn, run
+from measure import Command, in_turn, run
 
 
 def threads(bench: Bench) -> None:
@@ -46,4 +46,10 @@ def limit(bench: Bench) -> None:
         bench.check(f"{name}, {rows:,} rows, `--limit 10`", f"{ms:.0f} ms", "50 ms", ms < 50)
 
 
-JOBS: Jobs = {"threads": threads, "indexed": indexed, "limit": limit}
+def start_up(bench: Bench) -> None:
+    commands: list[Command] = [[H5READ, "--version"], ["h5ls", "-V"]]
+    ours, peer = (1000 * side.seconds for side in in_turn(commands, 10 * bench.repeats))
+    bench.check("`--version`", f"{ours:.1f} ms", f"`h5ls -V`, {peer:.1f} ms", ours <= peer)
+
+
+JOBS: Jobs = {"start-up": start_up, "threads": threads, "indexed": indexed, "limit": limit}

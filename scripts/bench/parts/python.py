@@ -41,7 +41,7 @@ def memory(bench: Bench) -> None:
         bench.check(f"`to_numpy()`, {name}, peak to result", result, 1.2, ratio <= 1.2)
     peaks = [peak("batches", bench.workload("gzip", n * bench.rows)) for n in (1, 10)]
     small, large = (mb["python"] + mb["command"] for mb in peaks)
-    result = f"{small:.0f} MB to {large:.0f} MB"
+    result = " to ".join(f"{mb['python']:.0f} + {mb['command']:.0f} MB" for mb in peaks)
     bench.check("`batches()`, gzip, ten times the rows", result, "flat", large <= 1.2 * small)
 
 
