@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Write the files in testdata/grids/: netCDF dimensions of every kind, detector banks, and ragged tracks.
+"""Write the files in testdata/grids/: netCDF dimensions, detector banks, and ragged tracks.
 
-Needs Debian's python3-netcdf4 and python3-xarray. weather.expected.json has the tables that xarray gives.
+Needs Debian's python3-netcdf4 and python3-xarray, which gives the tables of weather.expected.json.
 """
 
 import json
@@ -36,7 +36,7 @@ def weather(file: netCDF4.Dataset) -> None:
 
 
 def oddities(file: netCDF4.Dataset) -> None:
-    """Variables that stop short on an unlimited dimension, and ones that have a dimension's name."""
+    """Variables that stop short on an unlimited dimension, or that have a dimension's name."""
     file.createDimension("t", None)
     variable(file, "t", "i4", "t", [10, 20, 30])
     variable(file, "late", "i4", "t", [7, 8])
@@ -50,11 +50,13 @@ def oddities(file: netCDF4.Dataset) -> None:
 
 def banks(file: h5py.File) -> None:
     file["entry/run"] = 42
-    for name, pixels in (("bank1", [11, 12, 13]), ("bank2", [21]), ("bank10", [101, 102]), ("monitor", [9])):
+    detectors = {"bank1": [11, 12, 13], "bank2": [21], "bank10": [101, 102], "monitor": [9]}
+    for name, pixels in detectors.items():
         file[f"entry/{name}/pixel"], file[f"entry/{name}/bad"] = pixels, np.array(pixels) % 2 == 0
-        file[f"calibration/{name}/fit/pixel"] = np.array(pixels, "f8" if name == "monitor" else "i8")
+        file[f"calibration/{name}/fit/pixel"] = np.array(pixels, "f8" if name == "monitor" else int)
     file["views/again"], file["views/up"] = file["entry/bank1"], file["/"]
-    file["views/soft"], file["views/lost"] = h5py.SoftLink("/entry/bank2"), h5py.SoftLink("/nowhere")
+    file["views/soft"] = h5py.SoftLink("/entry/bank2")
+    file["views/lost"] = h5py.SoftLink("/nowhere")
 
 
 def tracks(file: h5py.File) -> None:
@@ -62,8 +64,10 @@ def tracks(file: h5py.File) -> None:
     file["height"], file["segment"] = [7, 8, 9], [40, 41, 42]
     file["first"], file["count"] = [1, 0, 3], [2, 0, 1]
     file["xyz"], file["odd[:,0]"] = np.arange(9).reshape(3, 3), [5]
-    file["hit"] = np.array([((1, 2), [3, 4]), ((5, 6), [7, 8])], [("p", [("x", "i4"), ("y", "i4")]), ("adc", "i2", 2)])
-    for name, index in (("negative", [1, -1, 1]), ("many", [2, 2, 0]), ("falling", [0, 2, 1]), ("past", [0, 1, 4])):
+    hit = np.dtype([("p", [("x", "i4"), ("y", "i4")]), ("adc", "i2", 2)])
+    file["hit"] = np.array([((1, 2), [3, 4]), ((5, 6), [7, 8])], hit)
+    bad = {"negative": [1, -1, 1], "many": [2, 2, 0], "falling": [0, 2, 1], "past": [0, 1, 4]}
+    for name, index in bad.items():
         file[f"bad/{name}"] = index
     file["spectrum/counts"], file["spectrum/edges"] = [[1, 2]], [0, 5, 10]
     file["spectrum/edges"].make_scale()

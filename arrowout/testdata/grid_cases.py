@@ -1,5 +1,9 @@
-"""Random grids, slices and lists in t.h5, and in cases.json what NumPy makes of each: grid_cases.py SEED COUNT."""
+"""grid_cases.py SEED COUNT writes random grids, slices and lists to t.h5.
 
+cases.json gets a query of each, and the rows that NumPy gives.
+"""
+
+import itertools
 import json
 import sys
 
@@ -17,7 +21,8 @@ def store(group, name, values):
     chunks = tuple(int(rng.integers(max(n // 8, 1), n + 2)) for n in values.shape)
     chunked = {"chunks": chunks, "maxshape": (None,) * values.ndim}
     storage = choose({}, chunked, {**chunked, "compression": "gzip"})
-    return group.create_dataset(name, data=values, dtype=h5py.string_dtype() if values.dtype == object else None, **storage)
+    dtype = h5py.string_dtype() if values.dtype == object else None
+    return group.create_dataset(name, data=values, dtype=dtype, **storage)
 
 
 def cells(shape):
@@ -37,7 +42,7 @@ def rows_of(columns):
 
 def chunks_of(dataset, indices):
     """How many chunks hold some cells, given by their indices along each axis."""
-    return len({*zip(*(i // n for i, n in zip(indices, dataset.chunks)))}) if dataset.chunks else None
+    return dataset.chunks and len({*zip(*(i // n for i, n in zip(indices, dataset.chunks)))})
 
 
 def random_slice(shape):
@@ -45,17 +50,20 @@ def random_slice(shape):
     for n in shape[1:rng.integers(2, len(shape) + 1)]:
         start, stop = (choose(None, int(rng.integers(-n - 1, n + 2))) for _ in range(2))
         picks.append(choose(int(rng.integers(-n, n)), slice(start, stop), slice(start, None)))
-    text = ",".join(str(p) if isinstance(p, int) else f"{p.start}:{p.stop}".replace("None", "") for p in picks)
-    return tuple(picks), f"[{text}]"
+    text = ",".join(str(p) if isinstance(p, int) else f"{p.start}:{p.stop}" for p in picks)
+    return tuple(picks), f"[{text}]".replace("None", "")
 
 
 def condition(columns, depth):
     if depth > 0:
-        (a, left), (b, right) = condition(columns, depth - 1), condition(columns, rng.integers(depth))
-        return choose((f"({a} AND {b})", left & right), (f"({a} OR {b})", left | right), (f"({a} AND NOT {b})", left & ~right))
+        a, left = condition(columns, depth - 1)
+        b, right = condition(columns, rng.integers(depth))
+        return choose((f"({a} AND {b})", left & right), (f"({a} OR {b})", left | right),
+                      (f"({a} AND NOT {b})", left & ~right))
     name = choose(*columns)
     value = choose(*columns[name])
-    return choose((f"{name} = {value}", columns[name] == value), (f"{name} >= {value}", columns[name] >= value))
+    return choose((f"{name} = {value}", columns[name] == value),
+                  (f"{name} >= {value}", columns[name] >= value))
 
 
 def tidy_case(g):
@@ -78,9 +86,11 @@ def tidy_case(g):
     where, kept = condition({**columns, "row_number": np.arange(values.size)}, rng.integers(3))
     if rng.random() < 0.3:
         where, kept = "", np.ones(values.size, bool)
-    columns |= {"w": fewer[tuple(indices[axes])], "v": values.ravel(), "row_number": np.arange(values.size)}
-    return {"Columns": [f"{g.name}/w", f"{g.name}/v", "--row-number"], "Tidy": True, "Where": where, "Names": list(columns),
-            "Rows": rows_of(c[kept] for c in columns.values()), "Chunks": chunks_of(v, indices[:, kept])}
+    columns |= {"w": fewer[tuple(indices[axes])], "v": values.ravel()}
+    columns["row_number"] = np.arange(values.size)
+    return {"Columns": [f"{g.name}/w", f"{g.name}/v", "--row-number"], "Tidy": True, "Where": where,
+            "Names": list(columns), "Rows": rows_of(c[kept] for c in columns.values()),
+            "Chunks": chunks_of(v, indices[:, kept])}
 
 
 def slice_case(g):
@@ -95,7 +105,8 @@ def slice_case(g):
         case |= {"Tidy": True, "Names": [f"dim_{axis}" for axis in range(part.ndim)] + ["v"],
                  "Rows": rows_of([*np.indices(part.shape).reshape(part.ndim, -1), part.ravel()])}
     elif how == "flatten" and 0 < part[0:1].size < 500:
-        case |= {"Flatten": True, "Names": [".".join(map(str, ("v", *i))) for i in np.ndindex(part.shape[1:])],
+        case |= {"Flatten": True,
+                 "Names": [".".join(map(str, ("v", *i))) for i in np.ndindex(part.shape[1:])],
                  "Rows": rows_of(part.reshape(len(part), -1).T)}
     elif how == "array" and values.dtype != object:
         records = np.zeros(shape[:-1], [("before", "u1"), ("v", values.dtype, shape[-1:])])
@@ -115,10 +126,13 @@ def list_case(g):
     store(g, "items", items)
     kept = rng.random(len(lengths)) < choose(1, 0.5, 0.001)
     store(g, "dropped", ~kept)
-    return {"Columns": [f"--list {g.name}/index,{g.name}/items,{options}"], "Deleted": f"{g.name}/dropped", "Names": ["items"],
-            "Rows": [json.dumps([row.tolist()], separators=(",", ":")) for row, keep in zip(np.split(items, ends[:-1]), kept) if keep]}
+    lists = [row.tolist() for row, keep in zip(np.split(items, ends[:-1]), kept) if keep]
+    return {"Columns": [f"--list {g.name}/index,{g.name}/items,{options}"], "Names": ["items"],
+            "Deleted": f"{g.name}/dropped",
+            "Rows": [json.dumps([row], separators=(",", ":")) for row in lists]}
 
 
 with h5py.File("t.h5", "w") as f, open("cases.json", "w") as out:
     makers = [tidy_case, slice_case, tidy_case, slice_case, list_case]
-    json.dump([makers[i % len(makers)](f.create_group(f"g{i}")) for i in range(int(sys.argv[2]))], out)
+    groups = (f.create_group(f"g{i}") for i in range(int(sys.argv[2])))
+    json.dump([make(group) for make, group in zip(itertools.cycle(makers), groups)], out)

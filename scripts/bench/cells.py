@@ -29,7 +29,8 @@ def write(path: Path) -> None:
         for name, size in GRID.items():
             file.createDimension(name, size)
             file.createVariable(name, "f4", name)[:] = np.arange(size)
-        rain = file.createVariable("rain", "i2", list(GRID), zlib=True, complevel=1, chunksizes=[4, 181, 180])
+        rain = file.createVariable(
+            "rain", "i2", list(GRID), zlib=True, complevel=1, chunksizes=[4, 181, 180])
         rain[:] = np.random.default_rng(1).integers(0, 200, rain.shape, "i2")
 
 

@@ -7,11 +7,17 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 )
 
+// IsPlain reports whether each value of a type is just so many bytes of one buffer.
+func IsPlain(t arrow.DataType) bool {
+	_, fixed := t.(arrow.FixedWidthDataType)
+	return fixed && t.ID() != arrow.BOOL && t.ID() != arrow.DICTIONARY && RowBytes(t) > 0
+}
+
 // Take copies some rows of an array, in any order. A negative row gives null.
 // The caller sees to it that the result's offsets fit 32 bits.
 func Take(mem memory.Allocator, data *array.Data, rows []int64) *array.Data {
 	t := data.DataType()
-	if _, fixed := t.(arrow.FixedWidthDataType); fixed && t.ID() != arrow.BOOL && t.ID() != arrow.DICTIONARY {
+	if IsPlain(t) {
 		switch RowBytes(t) {
 		case 1:
 			return takeFixed[uint8](mem, data, rows)

@@ -125,12 +125,44 @@ func (a *Axis) Release() {
 
 // Read implements Column.
 func (a *Axis) Read(w *Window, rows span.Set) (*array.Data, error) {
+	if a.values != nil && a.values.NullN() == 0 && a.Extents[0] == a.Grid[a.Axes[0]] && arrays.IsPlain(a.Type()) && !a.hasShortRuns() {
+		return a.fill(rows), nil
+	}
 	buffer, indices := arrays.NewBuffer[int64](a.env.Memory, int(rows.Len()))
 	if a.locate(indices, rows); a.scale == nil {
 		return arrays.New(a.Type(), len(indices), buffer), nil
 	}
 	defer buffer.Release()
 	return a.take(w, a.values, indices)
+}
+
+func (a *Axis) hasShortRuns() bool {
+	repeat := a.steps[a.Axes[0]]
+	return 1 < repeat && repeat < 32
+}
+
+// fill is the short way for plain values: a copy a line along the last
+// dimension, and along any other a copy that doubles for each run.
+func (a *Axis) fill(rows span.Set) *array.Data {
+	width, repeat, size := arrays.RowBytes(a.Type()), a.steps[a.Axes[0]], a.Extents[0]
+	buffer, dst := arrays.NewBuffer[byte](a.env.Memory, int(rows.Len()*width))
+	values := arrays.Bytes(a.values, 1)[:size*width]
+	for _, r := range rows {
+		rest := dst[:r.Len()*width]
+		dst = dst[len(rest):]
+		for index, left := r.Lo/repeat%size, repeat-r.Lo%repeat; len(rest) > 0; left = repeat {
+			if repeat == 1 {
+				rest, index = rest[copy(rest, values[index*width:]):], 0
+				continue
+			}
+			run := rest[:min(left, int64(len(rest))/width)*width]
+			for done := copy(run, values[index*width:][:width]); done < len(run); done *= 2 {
+				copy(run[done:], run[:done])
+			}
+			rest, index = rest[len(run):], (index+1)%size
+		}
+	}
+	return arrays.New(a.Type(), int(rows.Len()), buffer)
 }
 
 func (p placed) take(w *Window, values *array.Data, cells []int64) (*array.Data, error) {
