@@ -22,7 +22,7 @@ func NewSliced(env *Env, path string, c Sized, picks []Pick) (Sized, error) {
 	element := c.Type()
 	var dims []int64
 	for _, pick := range picks {
-		if element = element.(*arrow.FixedSizeListType).Elem(); !pick.Single {
+		if element = element.(arrow.ListLikeType).Elem(); !pick.Single {
 			dims = append(dims, pick.Count)
 		}
 	}
@@ -34,7 +34,10 @@ func NewSliced(env *Env, path string, c Sized, picks []Pick) (Sized, error) {
 		defer whole.Release()
 		data, kept := whole, span.Of(0, int64(whole.Len()))
 		for _, pick := range picks {
-			size := int64(data.DataType().(*arrow.FixedSizeListType).Len())
+			var size int64 // a dimension of 0 is a list of another type
+			if list, fixed := data.DataType().(*arrow.FixedSizeListType); fixed {
+				size = int64(list.Len())
+			}
 			var items span.Set
 			for _, r := range kept {
 				for list := r.Lo; list < r.Hi; list++ {

@@ -219,7 +219,7 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	if err != nil {
 		return nil, err
 	}
-	return b.sliceLists(decoded, s)
+	return b.sliceLists(decoded, s, d.Shape()[1:])
 }
 
 func (b *binder) list(s spec.Column) (column.Sized, error) {

@@ -109,18 +109,15 @@ func (b *binder) reader(d *h5.Dataset, view *fetch.View, share sharing) *fetch.R
 }
 
 // sliceLists applies what of a slice no reader can: the picks from an array type.
-func (b *binder) sliceLists(c column.Sized, s spec.Column) (column.Sized, error) {
+// dims are those of a row above that type.
+func (b *binder) sliceLists(c column.Sized, s spec.Column, dims []int64) (column.Sized, error) {
 	found, err := b.resolve(s.Path)
 	if err != nil || found.slice == "" {
 		return c, err
 	}
-	var dims []int64
-	for list, ok := c.Type().(*arrow.FixedSizeListType); ok; list, ok = list.Elem().(*arrow.FixedSizeListType) {
-		dims = append(dims, int64(list.Len()))
+	_, inner, err := b.picks(s, found)
+	if _, unpicked := c.Type().(arrow.ListLikeType); err != nil || inner == nil || !unpicked {
+		return c, err
 	}
-	_, inner, _ := b.picks(s, found)
-	if inner == nil || len(inner) > len(dims) { // the one pick is made already
-		return c, nil
-	}
-	return column.NewSliced(b.env, s.Path, c, append(spec.Whole(dims[:len(dims)-len(inner)]), inner...))
+	return column.NewSliced(b.env, s.Path, c, append(spec.Whole(dims), inner...))
 }
