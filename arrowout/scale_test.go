@@ -51,6 +51,11 @@ f.create_virtual_dataset('virtual', layout)`)
 	require.NoError(t, err)
 	require.EqualValues(t, 7*20e6, sum)
 	require.Less(t, passes(), 1.5)
+	q.Hyperslab = true
+	sum, err = sumOfFirstColumn(q)
+	require.NoError(t, err)
+	require.EqualValues(t, 7*20e6, sum)
+	require.Less(t, passes(), 4.0, "twice more: by libhdf5, and to check their size")
 
 	q = query(written(t, sevens+"f['alias'] = sevens('x', 1)"), arrowout.Dataset("x"), arrowout.Dataset("alias"))
 	q.Hyperslab = true
