@@ -41,8 +41,8 @@ func (c *call) filtersOf(creation C.hid_t) []Filter {
 // explainMissingFilter rewords a failed read if it needed a filter that is lacking.
 // Asking before would refuse datasets whose chunks all skipped an optional filter.
 func (c *call) explainMissingFilter(d *Dataset, read box) {
-	// Otherwise libhdf5 had all the filters that it looked for.
-	if !c.said("plugin", "directory", "not registered") {
+	// The chunks behind a virtual dataset are not looked up, so libhdf5's word must do.
+	if d.Layout != Chunked && !c.said("plugin", "directory", "not registered") {
 		return
 	}
 	for _, stored := range d.stored {

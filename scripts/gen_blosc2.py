@@ -103,7 +103,7 @@ def write_file(path: Path) -> None:
     """Datasets with chunks that stick out of their shapes, as each writer makes them."""
     rows = np.arange(300, dtype="<i4") // 3 - 20
     cube = (np.arange(7 * 5 * 6) // 4).astype("<i2").reshape(7, 5, 6)
-    table = np.rec.fromarrays([rows, rows / 4], names=["n", "x"])
+    table = np.array(list(zip(rows, rows / 4)), [("n", "<i4"), ("x", "<f8")])
     arrays = {"rows": (rows, (128,)), "cube": (cube, (4, 3, 6))}
     libraries = {"blosc2": "blosc2:lz4", "bzip2": "bzip2"}
     with record(path) as out:

@@ -114,12 +114,13 @@ def numeric_chunks() -> Iterator[Chunk]:
     """Their last bytes are partly used, so that no byte can be cut off unnoticed."""
     ramp = np.arange(603) % 101
     szip: Filter = (4, (h5py.h5z.SZIP_NN_OPTION_MASK | 128, 8))
-    for name, values, pipeline in (
+    cases: list[tuple[str, np.ndarray, list[Filter]]] = [
         ("szip/int32", ramp.astype("<i4"), [szip]),
         ("szip/uint16be", ramp.astype(">u2")[:600], [szip]),
         ("scaleoffset/int32", ramp.astype("<i4") - 50, [(6, (2, 0))]),
         ("scaleoffset/float64be", (ramp / 2).astype(">f8"), [(6, (0, 1))]),
-    ):
+    ]
+    for name, values, pipeline in cases:
         yield typed_chunk(name, values, h5py.h5t.py_create(values.dtype), pipeline)
 
     seven_bits = h5py.h5t.STD_U16BE.copy()

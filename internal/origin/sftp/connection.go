@@ -26,9 +26,12 @@ var lines struct {
 type line struct {
 	host  Host
 	users int // guarded by lines
-	// turn holds a token while current is looked at or replaced.
+	// turn holds a token while the rest is looked at or replaced.
 	turn    chan struct{}
 	current *connection
+	// failure is that of the last attempt to connect, and failed its time.
+	failure error
+	failed  time.Time
 }
 
 func join(h Host) *line {
@@ -55,15 +58,24 @@ func (l *line) leave() {
 	}
 }
 
+// connect shares a failure among all who waited for it, or a silent server
+// would be waited for by each in turn.
 func (l *line) connect(ctx context.Context) (_ *connection, err error) {
+	asked := time.Now()
 	select {
 	case l.turn <- struct{}{}:
 		defer func() { <-l.turn }()
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
-	if l.current == nil || l.current.life.Err() != nil {
-		l.current, err = dial(ctx, l.host)
+	if l.current != nil && l.current.life.Err() == nil {
+		return l.current, nil
+	}
+	if l.failed.After(asked) {
+		return nil, l.failure
+	}
+	if l.current, err = dial(ctx, l.host); err != nil && ctx.Err() == nil {
+		l.failure, l.failed = err, time.Now()
 	}
 	return l.current, err
 }

@@ -157,8 +157,8 @@ func (r *remote) fetch(p []byte, offset int64) error {
 		err := r.retrier.retry(r.ctx, func() error {
 			n, err := r.link.Fetch(r.ctx, p, offset)
 			p, offset = p[n:], offset+int64(n)
-			if transient, ok := errors.AsType[*transientError](err); ok {
-				transient.advanced = n >= realProgress
+			if transient, ok := errors.AsType[*transientError](err); ok && n >= realProgress {
+				return &transientError{error: err, retryAfter: transient.retryAfter, advanced: true}
 			}
 			return err
 		})
