@@ -44,6 +44,8 @@ type collection struct {
 	objects []uint32
 	// pooled holds objects.
 	pooled []byte
+	// unread counts down from the number of objects that are not empty.
+	unread int
 }
 
 // NewHeap returns a reader for the values of the reader's file.
@@ -53,13 +55,20 @@ func (s *Reader) NewHeap() *Heap {
 
 // Release frees the collections that have been read.
 func (h *Heap) Release() {
-	for _, c := range h.collections {
-		alloc.Put(c.data)
-		alloc.Put(c.pooled)
+	for address := range h.collections {
+		h.drop(address)
 	}
-	clear(h.collections)
-	h.bytes = 0
 }
+
+func (h *Heap) drop(address uint64) {
+	c := h.collections[address]
+	h.bytes -= c.size()
+	alloc.Put(c.data)
+	alloc.Put(c.pooled)
+	delete(h.collections, address)
+}
+
+func (c *collection) size() int { return cap(c.data) + 4*len(c.objects) }
 
 // Allow bounds the bytes of all the values that are read from now on.
 func (h *Heap) Allow(bytes int64) { h.used, h.allowed = 0, bytes }
@@ -118,6 +127,11 @@ func (h *Heap) Read(dst []byte, ends []int32, descriptors []byte, stride, itemSi
 			}
 			dst = dst[copy(dst, object[headerSize:][:length]):]
 			end += int32(items)
+			// The next collection then takes this one's memory, which is still in the cache.
+			if current.unread--; current.unread == 0 {
+				h.drop(address)
+				currentAddress = 0
+			}
 		}
 		ends[i] = end
 	}
@@ -167,7 +181,7 @@ func (h *Heap) collection(address uint64) (*collection, error) {
 		return nil, fmt.Errorf("it is damaged: a value overruns the heap at %d", address)
 	}
 	h.collections[address] = c
-	h.bytes += cap(c.data) + 4*len(c.objects)
+	h.bytes += c.size()
 	return c, nil
 }
 
@@ -188,6 +202,9 @@ func (c *collection) index() bool {
 			c.objects = append(c.objects, make([]uint32, number+1-len(c.objects))...)
 		}
 		c.objects[number] = uint32(at)
+		if size > 0 {
+			c.unread++
+		}
 		at += headerSize + int(size+7)&^7
 	}
 	return true
