@@ -127,3 +127,12 @@ func TestASliceOfContiguousRowsSkipsTheRest(t *testing.T) {
 	require.Equal(t, "[1950007,1950008]", r.rows[39][0])
 	require.Less(t, counter.bytes.Load(), int64(len(data)/50))
 }
+
+func TestAPixelOfManyFramesIsReadAFewFramesAtATime(t *testing.T) {
+	q := query(written(t, "f.create_dataset('frames', (3000, 1024, 1024), 'i4', chunks=(1, 1024, 1024), compression='gzip')"),
+		arrowout.Dataset("frames[:,5,7]"))
+	steps := 0
+	q.Progress = func(int64, float64) { steps++ }
+	require.Equal(t, []int64{2048, 952}, read(t, q).sizes)
+	require.Greater(t, steps, 100)
+}

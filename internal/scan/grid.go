@@ -1,8 +1,11 @@
 package scan
 
 import (
+	"math"
+
 	"github.com/apache/arrow/go/v17/arrow/array"
 
+	"github.com/h5read/h5read/internal/filter/span"
 	"github.com/h5read/h5read/internal/filter/where"
 	"github.com/h5read/h5read/internal/read/column"
 )
@@ -20,23 +23,34 @@ func factsOfAxis(c *column.Axis) where.Facts {
 	return where.Facts{Values: array.MakeFromData(values), Ends: ends}
 }
 
-// fitToGrid tells a grid's readers which cells are wanted. Where those are few
-// and far between it makes windows short, so that all workers have chunks to unfilter.
-func (p *part) fitToGrid(shape []int64) {
-	if len(shape) == 1 || p.rows.Len() == 0 {
+// fitToViews tells a grid's readers which cells are wanted. Where those, or the
+// elements of a slice, are few and far between, it makes windows short, so that
+// all workers have chunks to unfilter and none has too many.
+func (p *part) fitToViews(shape []int64) {
+	const spannedCells, leastRows = 4 << 20, 16
+	if p.rows.Len() == 0 {
 		return
 	}
-	indices := p.rows.Indices()
+	var indices []span.Set
+	most := float64(p.windowRows)
+	if len(shape) > 1 {
+		indices = p.rows.Indices()
+		most = max(spannedCells*float64(p.rows.Len())/float64(p.rows.Bounds().Len()), leastRows)
+	}
 	for _, c := range p.used {
 		for _, reader := range c.Readers() {
-			if v := reader.View; v != nil && !v.Revisit && v.Lead == len(indices) {
+			v := reader.View
+			if v == nil || v.Revisit {
+				continue
+			}
+			if v.Lead == len(indices) {
 				v.Expect(indices)
 			}
+			band := float64(max(reader.ChunkRows(), 1))
+			most = min(most, band*max(math.Floor(largeWindowBytes/(v.Waste()*float64(max(reader.RowBytes, 1))*band)), 1))
 		}
 	}
-	const spannedCells = 4 << 20
-	density := float64(p.rows.Len()) / float64(p.rows.Bounds().Len())
-	if rows := max(int64(spannedCells*density), 16); rows < p.batchRows {
+	if rows := int64(most); rows < p.batchRows {
 		p.windowRows = rows
 	} else {
 		p.windowRows = min(p.windowRows, rows/p.batchRows*p.batchRows)

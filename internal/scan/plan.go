@@ -52,7 +52,7 @@ func (p *part) plan(ctx context.Context, bounds span.Range, wanted int64) (err e
 		p.rows, p.sure = p.rows.Within(0, enough), p.sure.Within(0, enough)
 	}
 	p.sizeWindows()
-	p.fitToGrid(grid)
+	p.fitToViews(grid)
 	return nil
 }
 

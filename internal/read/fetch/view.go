@@ -49,6 +49,18 @@ func NewView(d *h5.Dataset, o Options, v View) *Reader {
 // will be read, so that no chunk is kept for the sake of others.
 func (v *View) Expect(indices []span.Set) { v.wanted = indices }
 
+// Waste returns how many elements are unfiltered for each that the view takes.
+func (v *View) Waste() float64 {
+	waste := 1.0
+	for axis, size := range v.chunk {
+		if n := v.Count[axis]; n > 0 && axis > 0 {
+			chunks := (v.Start[axis]+n-1)/size - v.Start[axis]/size + 1
+			waste *= float64(chunks) * float64(size) / float64(n)
+		}
+	}
+	return waste
+}
+
 // firstBox returns the longest start of some rows that is a box.
 func (v *View) firstBox(r span.Range) span.Range {
 	axis := 0
