@@ -66,7 +66,7 @@ func (c *call) takeHandles(d *Dataset) {
 	id := c.own(c.openDataset(c.file.id, d.Path, C.H5P_DEFAULT))
 	typeID, space := c.own(C.H5Dget_type(id)), c.own(C.H5Dget_space(id))
 	// Buffers are sized by the description, so a file that has changed since must not be read.
-	if t, shape := c.describe(typeID, 0), c.shapeOf(space); c.ok() && !(reflect.DeepEqual(t, d.Type) && slices.Equal(shape, d.Shape)) {
+	if t, shape := c.describe(typeID, 0), c.shapeOf(space); c.ok() && (!reflect.DeepEqual(t, d.Type) || !slices.Equal(shape, d.Shape)) {
 		c.fail(errors.New("it has changed since the file was opened"))
 	}
 	if c.ok() {
