@@ -14,7 +14,7 @@ _STEP_BYTES = 8 << 20
 
 
 class _Growing:
-    """An array that rows are added to. Memory that is reserved costs nothing until it is written."""
+    """An array that rows are added to. Reserved memory costs nothing until it is written."""
 
     def __init__(self, like: Array) -> None:
         self._array, self._rows = np.empty((0, *like.shape[1:]), like.dtype), 0
