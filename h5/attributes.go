@@ -37,7 +37,15 @@ func (d *Dataset) holder() holder {
 
 // Attributes returns the names of an object's attributes, in order. If one is
 // beyond this libhdf5, the error comes with the names found before it.
-func (f *File) Attributes(path string) (names []string, err error) { return f.holderAt(path).names() }
+func (f *File) Attributes(path string) (names []string, err error) {
+	return holder(func(steps func(*call, C.hid_t)) error {
+		return f.do(path, func(c *call) {
+			if c.knownBare(path) == nil {
+				steps(c, c.openObject(path))
+			}
+		})
+	}).names()
+}
 
 // Attribute reads one attribute of an object. One that is not there is [ErrNotFound].
 func (f *File) Attribute(path, name string) (a Attribute, err error) {

@@ -14,7 +14,10 @@ func PathNames(path string) (names []string) {
 
 // AbsolutePath returns the one spelling of a path.
 func AbsolutePath(path string) string {
-	if strings.HasPrefix(path, "/") && !strings.HasSuffix(path, "/") && !strings.Contains(path, "//") && !strings.Contains(path, "/.") {
+	if !strings.HasPrefix(path, "/") {
+		path = "/" + path
+	}
+	if !strings.HasSuffix(path, "/") && !strings.Contains(path, "//") && !strings.Contains(path, "/.") {
 		return path
 	}
 	return "/" + strings.Join(PathNames(path), "/")

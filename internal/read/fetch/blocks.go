@@ -53,18 +53,28 @@ func (b *blockCount) add(n int64) {
 }
 
 func (b *blockCount) touch(rows span.Set, blockRows int64) {
-	var blocks span.Set
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	// Reads mostly come in order, and then only add to the end.
+	blocks, inOrder := span.Set(nil), len(b.touched) == 0 || rows.Bounds().Lo/blockRows >= b.touched[len(b.touched)-1].Lo
+	if inOrder {
+		blocks = b.touched
+	}
 	for _, r := range rows {
 		blocks = blocks.Add(r.Lo/blockRows, (r.Hi-1)/blockRows+1)
 	}
-	b.mutex.Lock()
-	defer b.mutex.Unlock()
-	b.touched = b.touched.Union(blocks)
+	if !inOrder {
+		blocks = b.touched.Union(blocks)
+	}
+	b.touched = blocks
 }
 
 func (b *blockCount) settle(below int64) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
+	if len(b.touched) <= 1 {
+		return // nothing would be freed
+	}
 	rest := b.touched.Subtract(span.Of(0, below))
 	b.settled += b.touched.Len() - rest.Len()
 	b.touched = rest
