@@ -183,7 +183,7 @@ func testServer(t *testing.T, connect func(*testing.T) (string, remote.Options, 
 	t.Run("ten rows cost under a hundredth", func(t *testing.T) {
 		for _, limit := range []int64{10, 0} {
 			base, o, relay := connect(t)
-			r, err := open(t.Context(), base+"huge.h5", o, arrowout.Query{Limit: limit})
+			r, err := open(t.Context(), base+"huge.h5", o, arrowout.Query{Limit: limit, Threads: 32})
 			require.NoError(t, err)
 			require.True(t, r.Next())
 			assert.EqualValues(t, 9, r.Record().Column(0).(*array.Int64).Value(9))
@@ -206,7 +206,9 @@ func testServer(t *testing.T, connect func(*testing.T) (string, remote.Options, 
 		base, o, _ := connect(t)
 		r, err := open(t.Context(), base+"big.h5", o, arrowout.Query{})
 		require.NoError(t, err)
-		require.NoError(t, os.Chtimes(served+"/bucket/big.h5", time.Time{}, time.Unix(int64(1e9+len(t.Name())), 0)))
+		info, err := os.Stat(served + "/bucket/big.h5")
+		require.NoError(t, err)
+		require.NoError(t, os.Chtimes(served+"/bucket/big.h5", time.Time{}, info.ModTime().Add(-time.Hour)))
 		_, err = drain(t, r)
 		assert.ErrorContains(t, err, "the file changed on the server")
 	})

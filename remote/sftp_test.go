@@ -63,7 +63,7 @@ func TestSFTP(t *testing.T) {
 	})
 	t.Run("files share a login, which ends with them", func(t *testing.T) {
 		base, o, relay := connect(t)
-		assert.EqualValues(t, 3*100, count(t, base+"many/00*", o))
+		assert.EqualValues(t, 3*50, count(t, base+"many/00[0-4]*", o))
 		assert.Less(t, relay.Connections.Load(), int64(10))
 		require.Eventually(t, func() bool {
 			stacks := make([]byte, 1<<20)

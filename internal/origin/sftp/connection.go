@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -15,70 +14,6 @@ import (
 
 	"github.com/h5read/h5read/internal/origin/transport"
 )
-
-// lines has the hosts in use. Servers limit logins, so files share one.
-var lines struct {
-	sync.Mutex
-	of map[Host]*line
-}
-
-// line keeps a host connected, from when that is first needed until its last user leaves.
-type line struct {
-	host  Host
-	users int // guarded by lines
-	// turn holds a token while the rest is looked at or replaced.
-	turn    chan struct{}
-	current *connection
-	// failure is that of the last attempt to connect, and failed its time.
-	failure error
-	failed  time.Time
-}
-
-func join(h Host) *line {
-	lines.Lock()
-	defer lines.Unlock()
-	if lines.of == nil {
-		lines.of = map[Host]*line{}
-	}
-	if lines.of[h] == nil {
-		lines.of[h] = &line{host: h, turn: make(chan struct{}, 1)}
-	}
-	lines.of[h].users++
-	return lines.of[h]
-}
-
-func (l *line) leave() {
-	lines.Lock()
-	defer lines.Unlock()
-	if l.users--; l.users == 0 {
-		delete(lines.of, l.host)
-		if l.current != nil {
-			l.current.drop(fs.ErrClosed)
-		}
-	}
-}
-
-// connect shares a failure among all who waited for it, or a silent server
-// would be waited for by each in turn.
-func (l *line) connect(ctx context.Context) (_ *connection, err error) {
-	asked := time.Now()
-	select {
-	case l.turn <- struct{}{}:
-		defer func() { <-l.turn }()
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
-	if l.current != nil && l.current.life.Err() == nil {
-		return l.current, nil
-	}
-	if l.failed.After(asked) {
-		return nil, l.failure
-	}
-	if l.current, err = dial(ctx, l.host); err != nil && ctx.Err() == nil {
-		l.failure, l.failed = err, time.Now()
-	}
-	return l.current, err
-}
 
 // connection is an SFTP session, and the socket under it.
 type connection struct {
@@ -104,13 +39,13 @@ func (c *connection) drop(cause error) {
 	_ = c.Close()
 }
 
-func dial(ctx context.Context, h Host) (*connection, error) {
-	l, err := newLogin(h)
+func dial(ctx context.Context, a account) (*connection, error) {
+	l, err := newLogin(a)
 	if err != nil {
 		return nil, err
 	}
 	defer l.close()
-	socket, err := (&net.Dialer{Timeout: transport.Stall}).DialContext(ctx, "tcp", h.address)
+	socket, err := (&net.Dialer{Timeout: transport.Stall}).DialContext(ctx, "tcp", a.address)
 	if timeout, ok := errors.AsType[net.Error](err); ok && timeout.Timeout() {
 		return nil, stalled()
 	} else if err != nil {
@@ -119,7 +54,7 @@ func dial(ctx context.Context, h Host) (*connection, error) {
 	c := &connection{Conn: socket}
 	c.life, c.end = context.WithCancelCause(context.Background())
 	c.client, err = ask(ctx, c, func() (*sftp.Client, error) {
-		secured, channels, requests, err := ssh.NewClientConn(c, h.address, l.config)
+		secured, channels, requests, err := ssh.NewClientConn(c, a.address, l.config)
 		if err != nil {
 			return nil, l.explain(err)
 		}

@@ -30,7 +30,9 @@ func TestWaitersShareAFailedLogin(t *testing.T) {
 	require.NoError(t, err)
 	known := t.TempDir() + "/known_hosts"
 	require.NoError(t, os.WriteFile(known, []byte(knownhosts.Line([]string{listener.Addr().String()}, key)), 0o600))
-	l := join(Host{"me", listener.Addr().String(), Options{KnownHosts: known}})
+	host, err := NewHost(listener.Addr().String(), Options{KnownHosts: known})
+	require.NoError(t, err)
+	l := host.join()
 	defer l.leave()
 
 	const waiters = 16

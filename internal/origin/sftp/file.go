@@ -32,8 +32,8 @@ type file struct {
 }
 
 // Link returns the way to a file, for the caller to close.
-func (h Host) Link(path, _ string, _ func(string)) transport.Link {
-	return &file{line: join(h), path: onServer(path)}
+func (h *Host) Link(path, _ string, _ func(string)) transport.Link {
+	return &file{line: h.join(), path: onServer(path)}
 }
 
 func (f *file) Probe(ctx context.Context) (int64, []byte, error) {

@@ -20,22 +20,27 @@ import (
 // Options are those of the public remote.Options.
 type Options struct{ Identity, KnownHosts string }
 
-// Host is an account on a server. Equal ones share a connection.
+// Host is the way to an account on a server. It is safe for concurrent use.
 type Host struct {
+	account account
+	last    *line // guarded by lines
+}
+
+type account struct {
 	user, address string
 	options       Options
 }
 
 // NewHost takes [user@]host[:port], and contacts nothing.
-func NewHost(authority string, o Options) (Host, error) {
+func NewHost(authority string, o Options) (*Host, error) {
 	at := strings.LastIndexByte(authority, '@')
 	name := authority[:max(at, 0)]
 	if strings.Contains(name, ":") {
-		return Host{}, errors.New("an SFTP URL holds no password, which others could see; use the SSH agent, or a key with --identity")
+		return nil, errors.New("an SFTP URL holds no password, which others could see; use the SSH agent, or a key with --identity")
 	}
 	u, err := url.Parse("sftp://" + authority[at+1:])
 	if err != nil || u.Hostname() == "" || u.Host != authority[at+1:] {
-		return Host{}, errors.New("malformed URL: it must be sftp://[user@]host[:port]/path")
+		return nil, errors.New("malformed URL: it must be sftp://[user@]host[:port]/path")
 	}
 	if name == "" {
 		name = os.Getenv("USER")
@@ -43,7 +48,8 @@ func NewHost(authority string, o Options) (Host, error) {
 			name = me.Username
 		}
 	}
-	return Host{unescaped(name), net.JoinHostPort(strings.ToLower(u.Hostname()), cmp.Or(u.Port(), "22")), o}, nil
+	address := net.JoinHostPort(strings.ToLower(u.Hostname()), cmp.Or(u.Port(), "22"))
+	return &Host{account: account{unescaped(name), address, o}}, nil
 }
 
 func unescaped(s string) string {
@@ -63,8 +69,8 @@ func onServer(path string) string {
 }
 
 // Match returns the paths that a pattern names.
-func (h Host) Match(ctx context.Context, pattern string) ([]string, error) {
-	t := tree{ctx, join(h)}
+func (h *Host) Match(ctx context.Context, pattern string) ([]string, error) {
+	t := tree{ctx, h.join()}
 	defer t.line.leave()
 	paths, err := transport.Match(t, pattern)
 	if plain := unescaped(pattern); errors.Is(err, transport.ErrNoMatch) && plain != pattern {

@@ -18,8 +18,8 @@ const unknownAdvice = "log in once with ssh to check and store its key, or name 
 
 // trustKnownHosts makes config accept only the keys that are stored for a host.
 // A host that has none is refused before it is contacted.
-func trustKnownHosts(config *ssh.ClientConfig, h Host) error {
-	path, host := cmp.Or(h.options.KnownHosts, inDotSSH("known_hosts")), knownhosts.Normalize(h.address)
+func trustKnownHosts(config *ssh.ClientConfig, a account) error {
+	path, host := cmp.Or(a.options.KnownHosts, inDotSSH("known_hosts")), knownhosts.Normalize(a.address)
 	text, err := os.ReadFile(path)
 	var check ssh.HostKeyCallback
 	if err == nil {
@@ -30,7 +30,7 @@ func trustKnownHosts(config *ssh.ClientConfig, h Host) error {
 	}
 	// The refusal of a key that no host has lists the stored ones.
 	noKey, _ := ssh.NewPublicKey(make(ed25519.PublicKey, ed25519.PublicKeySize))
-	stored, ok := errors.AsType[*knownhosts.KeyError](check(h.address, &net.TCPAddr{}, noKey))
+	stored, ok := errors.AsType[*knownhosts.KeyError](check(a.address, &net.TCPAddr{}, noKey))
 	if !ok || len(stored.Want) == 0 {
 		return fmt.Errorf("the host key of %s is unknown: the host is not in %s; %s", host, path, unknownAdvice)
 	}

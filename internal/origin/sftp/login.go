@@ -39,13 +39,13 @@ func inDotSSH(name string) string {
 	return filepath.Join(home, ".ssh", name)
 }
 
-func newLogin(h Host) (*login, error) {
-	l := &login{config: &ssh.ClientConfig{User: h.user}}
-	if err := trustKnownHosts(l.config, h); err != nil {
+func newLogin(a account) (*login, error) {
+	l := &login{config: &ssh.ClientConfig{User: a.user}}
+	if err := trustKnownHosts(l.config, a); err != nil {
 		return nil, err
 	}
-	if h.options.Identity != "" {
-		if err := l.addFile(h.options.Identity); err != nil {
+	if a.options.Identity != "" {
+		if err := l.addFile(a.options.Identity); err != nil {
 			l.close()
 			return nil, errors.New("the key for --identity cannot be used: " + err.Error())
 		}
