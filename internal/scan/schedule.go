@@ -5,7 +5,6 @@ import (
 	"math"
 	"runtime"
 	"sync"
-	"sync/atomic"
 
 	"golang.org/x/sync/semaphore"
 
@@ -18,6 +17,9 @@ const (
 	// Where rows are wide, the windows in flight are bounded in bytes: so many a
 	// thread, and so many in all. Two are always allowed.
 	threadAheadBytes, mostAheadBytes = 20 << 20, 256 << 20
+	// A server is asked for no more than trialJobs until the reader is done with one,
+	// so that a reader that leaves after a few rows has not cost much of a download.
+	trialJobs = 4
 )
 
 // schedule hands out jobs in row order, a bounded distance ahead of the reader.
@@ -28,12 +30,12 @@ type schedule struct {
 	// queue has every job, in order, from when it is claimed.
 	queue chan *job
 	// ahead has budget bytes for the jobs in the queue.
-	ahead  *semaphore.Weighted
-	budget int64
-	// withheld is the part of the budget that waits for the reader to want a second job.
-	withheld atomic.Int64
+	ahead    *semaphore.Weighted
+	budget   int64
 	handles  *semaphore.Weighted
 	routines sync.WaitGroup
+	// retired holds a token once a job has been.
+	retired chan struct{}
 
 	// The rest belongs to whoever holds claiming.
 	claiming sync.Mutex
@@ -44,6 +46,7 @@ type schedule struct {
 	turn     chan struct{}
 	counting bool
 	finished bool
+	claims   int
 }
 
 // opening is a planned part, or why there is none.
@@ -59,10 +62,7 @@ func startSchedule(ctx context.Context, s *Scan) *schedule {
 	sc := &schedule{
 		scan: s, opened: make(chan opening), queue: make(chan *job, slots),
 		ahead: semaphore.NewWeighted(budget), budget: budget, handles: semaphore.NewWeighted(mostOpenFiles - 1),
-	}
-	// A reader that leaves after a few rows should not have cost much of a download.
-	if s.first.source.Remote && sc.ahead.TryAcquire(budget/2) {
-		sc.withheld.Store(budget / 2)
+		retired: make(chan struct{}, 1),
 	}
 	sc.routines.Go(func() { sc.openAll(ctx) })
 	// With one thread the reader does the work itself.
@@ -112,6 +112,12 @@ func (sc *schedule) claim(ctx context.Context) *job {
 	if sc.finished {
 		return nil
 	}
+	if sc.claims++; sc.claims == trialJobs+1 && sc.scan.first.source.Remote {
+		select {
+		case <-sc.retired:
+		case <-ctx.Done():
+		}
+	}
 	j := sc.cut()
 	if j == nil || sc.ahead.Acquire(ctx, j.weight) != nil {
 		sc.finished = true
@@ -157,7 +163,7 @@ func (sc *schedule) cut() *job {
 		sc.current.part = nil
 	}
 	within := 1 - float64(sc.left)/float64(max(p.rows.Len(), 1))
-	if sc.withheld.Load() == 0 {
+	if sc.claims > trialJobs {
 		p.file.Pace(within)
 	}
 	j.progress = sc.current.done + sc.current.share*within
@@ -191,7 +197,10 @@ func (sc *schedule) retire(j *job) {
 			c.Forget(j.rows.Bounds().Hi)
 		}
 	}
-	sc.ahead.Release(j.weight + sc.withheld.Swap(0))
+	sc.ahead.Release(j.weight)
+	if len(sc.retired) == 0 {
+		sc.retired <- struct{}{}
+	}
 }
 
 // stop waits for all goroutines, whose context must be cancelled, and frees
