@@ -59,7 +59,7 @@ func (c *cursor) Fill(chunk capi.Chunk) (int, error) {
 	for i, o := range c.scan.outputs {
 		if o.place < 0 {
 			copy(capi.Values[bool](chunk.Vector(i), rows), allTrue)
-		} else if err := c.writers[i].Write(chunk.Vector(i), record.Column(o.place).Data(), from, rows); err != nil {
+		} else if err := c.writers[i].Write(chunk, i, record.Column(o.place).Data(), from, rows); err != nil {
 			return 0, fmt.Errorf("%s: %w", o.Name, err)
 		}
 	}

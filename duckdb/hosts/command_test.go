@@ -11,6 +11,7 @@ import (
 	"math"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,6 +103,8 @@ func childNames(entries []map[string]any, group string) (names string) {
 	return names
 }
 
+var lastLine, optionWords = regexp.MustCompile(`.*\n$`), regexp.MustCompile(`--|h5read [a-z]|option `)
+
 // compare returns the command's rows.
 func (c *comparison) compare(table string, arguments ...string) (want []map[string]any) {
 	var message bytes.Buffer
@@ -116,6 +119,10 @@ func (c *comparison) compare(table string, arguments ...string) (want []map[stri
 	if commandErr != nil || err != nil {
 		c.refused++
 		assert.True(c.t, commandErr != nil && err != nil, "%s\nSQL: %v\nthe command: %s", table, err, &message)
+		// Only the names of options differ between the two messages.
+		if last := lastLine.FindString(message.String()); !optionWords.MatchString(last) {
+			assert.ErrorContains(c.t, err, strings.TrimSpace(last), table)
+		}
 		return nil
 	}
 	for decoder := json.NewDecoder(bytes.NewReader(output)); decoder.More(); {

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef uint64_t idx;
 // Every DuckDB object is an opaque pointer.
@@ -132,6 +133,17 @@ CALL1(271, uintptr_t, duckdb_function_get_init_data, handle)
 CALL1(272, uintptr_t, duckdb_function_get_local_init_data, handle)
 CALL2(273, void, duckdb_function_set_error, handle, char *)
 CALL2(531, void, duckdb_table_function_get_client_context, handle, handle *)
+
+// The commonest work, each in one call from Go.
+static inline void h5r_copy_column(handle chunk, idx column, void *values, size_t size) {
+    memcpy(duckdb_vector_get_data(duckdb_data_chunk_get_vector(chunk, column)), values, size);
+}
+
+static inline void h5r_show_text(handle vector, void *text, idx size) {
+    handle value = duckdb_create_varchar_length(size ? text : "", size);
+    duckdb_vector_reference_value(vector, value);
+    duckdb_destroy_value(&value);
+}
 
 // entry.c: what DuckDB calls back.
 void h5r_on_scalar(handle info, handle input, handle output);

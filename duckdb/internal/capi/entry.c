@@ -1,15 +1,15 @@
 // Where DuckDB enters the extension. A forked child has none of the Go runtime's threads and would
 // hang in it, so each call checks first that this is still the process that loaded us.
-#include <unistd.h>
+#include <pthread.h>
 
 #include "_cgo_export.h"
 #include "api.h"
 
 void **h5r_api;
 
-static pid_t loader;
-__attribute__((constructor)) static void note_loader(void) { loader = getpid(); }
-static bool forked(void) { return getpid() != loader; }
+static bool forked;
+static void note_fork(void) { forked = true; }
+__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
 
 static char FORKED[] = "h5read: the extension cannot run in a process that was forked after LOAD; "
                        "start workers by spawning, or LOAD only in them";
@@ -22,7 +22,7 @@ typedef struct {
 
 // DuckDB derives this name from that of the file.
 bool h5read_init_c_api(handle info, extension_access *access) {
-    if (forked()) {
+    if (forked) {
         access->set_error(info, FORKED);
         return false;
     }
@@ -46,19 +46,26 @@ bool h5read_init_c_api(handle info, extension_access *access) {
 }
 
 void h5r_on_scalar(handle info, handle input, handle output) {
-    forked() ? duckdb_scalar_function_set_error(info, FORKED) : h5rScalar(info, input, output);
+    forked ? duckdb_scalar_function_set_error(info, FORKED) : h5rScalar(info, input, output);
 }
 
-void h5r_on_bind(handle info) { forked() ? duckdb_bind_set_error(info, FORKED) : h5rBind(info); }
+void h5r_on_bind(handle info) { forked ? duckdb_bind_set_error(info, FORKED) : h5rBind(info); }
 
-void h5r_on_init(handle info) { forked() ? duckdb_init_set_error(info, FORKED) : h5rInit(info); }
+void h5r_on_init(handle info) { forked ? duckdb_init_set_error(info, FORKED) : h5rInit(info); }
 
-void h5r_on_thread(handle info) { forked() ? duckdb_init_set_error(info, FORKED) : h5rThread(info); }
+void h5r_on_thread(handle info) { forked ? duckdb_init_set_error(info, FORKED) : h5rThread(info); }
 
 void h5r_on_fill(handle info, handle output) {
-    forked() ? duckdb_function_set_error(info, FORKED) : h5rFill(info, output);
+    if (forked) {
+        duckdb_function_set_error(info, FORKED);
+        return;
+    }
+    // This runs for every chunk, and a call from here costs a fraction of one from Go.
+    uintptr_t scan = duckdb_function_get_init_data(info), thread = duckdb_function_get_local_init_data(info);
+    idx rows = h5rFill(info, scan, thread, output);
+    if (rows) duckdb_data_chunk_set_size(output, rows);
 }
 
 void h5r_on_forget(uintptr_t object) {
-    if (!forked()) h5rForget(object);
+    if (!forked) h5rForget(object);
 }

@@ -147,16 +147,15 @@ func (t *thread) Close() {
 func h5rThread(info C.handle) { C.duckdb_init_set_init_data(info, lend(&thread{}), C.h5r_on_forget) }
 
 //export h5rFill
-func h5rFill(info, output C.handle) {
+func h5rFill(info C.handle, scan, state C.uintptr_t, output C.handle) (rows C.idx) {
 	guard(func(message *C.char) { C.duckdb_function_set_error(info, message) }, func() error {
-		t := lent[*thread](C.duckdb_function_get_local_init_data(info))
+		t := lent[*thread](state)
 		if t.cursor == nil {
-			t.cursor = lent[Scan](C.duckdb_function_get_init_data(info)).Cursor()
+			t.cursor = lent[Scan](scan).Cursor()
 		}
-		rows, err := t.cursor.Fill(Chunk{output})
-		if err == nil {
-			C.duckdb_data_chunk_set_size(output, C.idx(rows))
-		}
+		n, err := t.cursor.Fill(Chunk{output})
+		rows = C.idx(n)
 		return err
 	})
+	return rows
 }

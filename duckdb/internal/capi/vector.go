@@ -19,6 +19,11 @@ func (c Chunk) Vector(i int) Vector {
 	return Vector{C.duckdb_data_chunk_get_vector(c.handle, C.idx(i))}
 }
 
+// SetBytes fills a column of a fixed-width type with values that are not null.
+func (c Chunk) SetBytes(i int, values []byte) {
+	C.h5r_copy_column(c.handle, C.idx(i), unsafe.Pointer(unsafe.SliceData(values)), C.size_t(len(values)))
+}
+
 func (c Chunk) size() int { return int(C.duckdb_data_chunk_get_size(c.handle)) }
 
 // Vector is the values of a column, or of a part of a nested one.
@@ -90,9 +95,7 @@ func (v Vector) Show(values Vector, s Selection) {
 
 // ShowText makes a whole VARCHAR column one constant, on which DuckDB computes but once.
 func (v Vector) ShowText(text []byte) {
-	value := C.duckdb_create_varchar_length(unsafe.Pointer(unsafe.SliceData(text)), C.idx(len(text)))
-	C.duckdb_vector_reference_value(v.handle, value)
-	C.duckdb_destroy_value(&value)
+	C.h5r_show_text(v.handle, unsafe.Pointer(unsafe.SliceData(text)), C.idx(len(text)))
 }
 
 // Copy fills a vector with rows of values.

@@ -40,7 +40,7 @@ func (w *Writer) writePlain(v capi.Vector, r rows, valid []byte) error {
 			values := capi.Values[int64](v, r.n)
 			return w.toMicroseconds(r, stamp.Unit, valid, func(row int, count int64) { values[row] = count })
 		}
-		copy(capi.Values[byte](v, r.n*t.Bytes()), r.buffer(1)[r.from*t.Bytes():])
+		copy(capi.Values[byte](v, r.n*t.Bytes()), r.fixedWidthBytes())
 	}
 	return nil
 }

@@ -35,15 +35,18 @@ func (w *Writer) Close() {
 }
 
 // Write gives n rows of an array to an empty column, which unlike a part of one need not be flat.
-func (w *Writer) Write(column capi.Vector, data arrow.ArrayData, from, n int) error {
+func (w *Writer) Write(chunk capi.Chunk, place int, data arrow.ArrayData, from, n int) error {
 	r := rows{data, data.Offset() + from, n}
-	switch data.DataType().ID() {
-	case arrow.RUN_END_ENCODED:
-		return w.writeRuns(column, r)
-	case arrow.DICTIONARY:
-		return w.writeCodes(r, r.validity(nil), column.Show)
+	switch id := data.DataType().ID(); {
+	case (arrow.IsInteger(id) || arrow.IsFloating(id)) && data.NullN() == 0:
+		chunk.SetBytes(place, r.fixedWidthBytes())
+		return nil
+	case id == arrow.RUN_END_ENCODED:
+		return w.writeRuns(chunk.Vector(place), r)
+	case id == arrow.DICTIONARY:
+		return w.writeCodes(r, r.validity(nil), chunk.Vector(place).Show)
 	}
-	return w.write(column, r, nil)
+	return w.write(chunk.Vector(place), r, nil)
 }
 
 // WriteNull gives an empty column one null.
@@ -65,6 +68,11 @@ func (r rows) buffer(i int) []byte {
 		return buffers[i].Bytes()
 	}
 	return nil
+}
+
+func (r rows) fixedWidthBytes() []byte {
+	width := r.data.DataType().(arrow.FixedWidthDataType).Bytes()
+	return r.buffer(1)[r.from*width:][:r.n*width]
 }
 
 func valuesOf[T int32 | int64](r rows, extra int) []T {
