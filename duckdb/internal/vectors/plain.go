@@ -13,7 +13,7 @@ import (
 
 // interval is a value of an INTERVAL vector.
 type interval struct {
-	months, days int32
+	_, _         int32 // months and days
 	microseconds int64
 }
 
