@@ -3,6 +3,7 @@ package alloc
 import (
 	"math/bits"
 	"sync"
+	"time"
 	"unsafe"
 )
 
@@ -48,25 +49,38 @@ func fresh(n, size int) []byte {
 	return b
 }
 
-const slabSize = 2 << 20
+const (
+	slabSize = 2 << 20
+	// burst is the time in which a slab's worth of buffers must be wanted.
+	burst = 25 * time.Millisecond
+)
 
 var slab struct {
 	sync.Mutex
 	rest []byte
 	// loose counts the bytes of the small buffers that were made one by one.
 	loose int
+	// since is when that count or the last slab was begun.
+	since time.Time
 }
 
-// small cuts buffers from slabs once many have been wanted, as for a table of many
-// columns: a slab is faulted in at once.
+// small cuts buffers from slabs while many are wanted at once, as for a table of
+// many columns: a slab is faulted in at once. Not so under a trickle, where each
+// slab would be kept alive by the odd buffer that stays in a pool.
 func small(size int) []byte {
 	slab.Lock()
 	defer slab.Unlock()
-	if slab.loose < slabSize {
-		slab.loose += size
-		return make([]byte, size)
-	}
 	if len(slab.rest) < size {
+		if slab.loose >= slabSize && time.Since(slab.since) > burst {
+			slab.loose, slab.rest = 0, nil
+		}
+		if slab.loose == 0 || slab.loose >= slabSize {
+			slab.since = time.Now()
+		}
+		if slab.loose < slabSize {
+			slab.loose += size
+			return make([]byte, size)
+		}
 		slab.rest = fresh(slabSize, slabSize)
 	}
 	b := slab.rest[:size:size]
