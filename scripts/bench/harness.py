@@ -44,6 +44,8 @@ class Bench:
     # The name, ratio and target of each comparison that goes into the chart.
     charted: list[tuple[str, float, float]] = field(default_factory=list)
     header: Sequence[str] = ()
+    # What the current part has printed.
+    lines: list[str] = field(default_factory=list)
 
     def workload(self, name: str, rows: int = 0) -> Path:
         """Return a file of workloads.py, which is written if it is not there."""
@@ -65,9 +67,13 @@ class Bench:
         if list(cells) != self.header:
             self.header = list(cells)
             lines = [self.header, ["---"] * len(cells), *lines]
-            print()
+            self.say("")
         for line in lines:
-            print("| " + " | ".join(map(str, line)) + " |", flush=True)
+            self.say("| " + " | ".join(map(str, line)) + " |")
+
+    def say(self, line: str) -> None:
+        self.lines.append(line)
+        print(line, flush=True)
 
     def check(self, name: str, result: str, target: object, met: bool) -> None:
         self.row({"check": name, "result": result, "target": verdict(target, met)})
