@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -79,6 +80,9 @@ func argumentTexts(arguments []capi.Value) (words []string, err error) {
 func describe(v capi.Value) (description, error) {
 	if v.Kind == text && v.Text != "" {
 		return description{encoding: "dataset", first: v.Text}, nil
+	}
+	if v.Kind == capi.Boolean {
+		return description{}, errors.New("expected a path, not a comparison; a named parameter takes := and not =")
 	}
 	if v.Kind != capi.Struct || !slices.Contains(v.Names, "encoding") {
 		return description{}, unexpected("a path, or a column such as h5_rse(starts, values)", v)

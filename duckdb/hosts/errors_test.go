@@ -28,6 +28,7 @@ func TestErrors(t *testing.T) {
 		"'x_two.h5'":                                                {"no column is given"},
 		"'x_two.h5', 'x', NULL":                                     {"column 2: expected a path", "not NULL"},
 		"'x_two.h5', 'x', 42":                                       {"column 2: expected a path", "not 42"},
+		"'x_two.h5', 'x', predicate = 'x > 1'":                      {"column 2", "takes := and not ="},
 		"'x_two.h5', ''":                                            {"column 1: expected a path", "not ''"},
 		"'x_two.h5', {'a': 'x'}":                                    {"column 1: expected a path", "not a struct"},
 		"'x_two.h5', {'encoding': 'rse', 'starts': 'x'}":            {`no member "starts"`},
