@@ -1,10 +1,7 @@
 package bind
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 
@@ -15,7 +12,6 @@ import (
 	"github.com/h5read/h5read/internal/read/convert"
 	"github.com/h5read/h5read/internal/read/fetch"
 	"github.com/h5read/h5read/internal/table/convention"
-	"github.com/h5read/h5read/internal/table/meaning"
 	"github.com/h5read/h5read/internal/table/spec"
 )
 
@@ -44,120 +40,9 @@ const (
 	alone  sharing = false
 )
 
-// spread binds a spec, which for a group or a compound gives many columns.
-func (b *binder) spread(s spec.Column) ([]*Column, error) {
-	var parts []spec.Column
-	var table convention.Table
-	if s.Kind == spec.Dataset && s.Label == "" {
-		found, err := b.resolve(s.Path)
-		if err != nil {
-			return nil, err
-		}
-		switch d := found.dataset; {
-		case d == nil:
-			if table, err = b.tableOf(found.group); err != nil {
-				return nil, b.env.Blame(s.Path, err)
-			}
-			for _, warning := range table.Warnings {
-				b.env.Warn(b.env.File, s.Path, warning)
-			}
-			parts = table.Columns
-		case found.isRecords():
-			for _, member := range d.Type.Members {
-				parts = append(parts, spec.Column{Path: join(s.Path, member.Name), Label: member.Name, Rows: s.Rows})
-			}
-		}
-	}
-	if parts == nil {
-		c, err := b.bind(s)
-		return []*Column{c}, err
-	}
-	var all []*Column
-	for _, part := range parts {
-		columns, err := b.spread(part)
-		if err != nil {
-			return nil, err
-		}
-		for _, c := range columns {
-			c.Convention = cmp.Or(c.Convention, table.Convention)
-			if table.Undescribed {
-				c.holder = ""
-			}
-			c.naming.prefix = s.Name
-		}
-		all = append(all, columns...)
-	}
-	return all, nil
-}
-
-func (b *binder) tableOf(group string) (convention.Table, error) {
-	var shaper convention.Shaper
-	if b.decoding.apply {
-		shaper = b.decodedShape
-		if err := meaning.CheckGroup(b.file, group); err != nil {
-			return convention.Table{}, err
-		}
-	}
-	if b.tidy {
-		return convention.GridOf(b.file, group, shaper)
-	}
-	return convention.Of(b.file, group, b.env.MaxMemory, shaper)
-}
-
-func (b *binder) bind(s spec.Column) (*Column, error) {
-	if b.tidy && s.Kind == spec.Dataset {
-		return b.name(s)
-	}
-	made, err := b.column(s)
-	if err != nil {
-		return nil, err
-	}
-	c, err := b.name(s)
-	if err == nil {
-		c.Column = made
-	}
-	return c, err
-}
-
-// name returns a column that has all but its values.
-func (b *binder) name(s spec.Column) (_ *Column, err error) {
-	c := &Column{Spec: s}
-	described := s
-	for described.Values != nil && described.Values.Kind != spec.RowNumber {
-		described = *described.Values
-	}
-	var found target
-	if described.Kind == spec.Dataset {
-		if found, err = b.needDataset(described.Path); err != nil {
-			return nil, err
-		}
-		// Typed alone, records would give their members.
-		c.holder, c.implicit = found.dataset.Path, s.Kind == spec.Dataset && found.isRecords()
-	}
-	c.naming = namingOf(s, strings.TrimSuffix(b.relative(described.Path), found.slice), found.member != nil)
-	if s.Label == "" {
-		c.naming.last += found.slice
-	}
-	return c, nil
-}
-
 func (b *binder) column(s spec.Column) (column.Column, error) {
 	if form, isRun := s.Kind.Form(); isRun {
-		index, err := b.index(s.Path, "run index", alone)
-		if err != nil {
-			return nil, err
-		}
-		var values column.Sized
-		if s.Values.Kind == spec.RowNumber {
-			values = column.NewCounting(b.env, max(index.Len()-1, 0))
-		} else if values, err = b.sized(*s.Values, alone); err != nil {
-			return nil, err
-		}
-		name := s.Path
-		if s.Values.Path != "" {
-			name += "," + s.Values.Path
-		}
-		return column.NewRuns(b.env, name, form, index, values, s.Options)
+		return b.runs(s, form)
 	}
 	switch s.Kind {
 	case spec.RowNumber:
@@ -195,15 +80,7 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 	case spec.List:
 		return b.list(s)
 	case spec.Dict:
-		codes, err := b.vector(spec.Column{Path: s.Path, Element: s.Element}, "dataset of codes", "an integer", share, arrow.IsInteger)
-		if err != nil {
-			return nil, err
-		}
-		values, err := b.sized(*s.Values, alone)
-		if err != nil {
-			return nil, err
-		}
-		return column.NewDict(codes, values), nil
+		return b.dict(s, share)
 	}
 	d, err := b.dataset(s, share)
 	if err != nil {
@@ -220,28 +97,6 @@ func (b *binder) sized(s spec.Column, share sharing) (column.Sized, error) {
 		return nil, err
 	}
 	return b.sliceLists(decoded, s, d.Shape()[1:])
-}
-
-func (b *binder) list(s spec.Column) (column.Sized, error) {
-	role := "dataset of list " + s.BoundsName()
-	index, err := b.index(s.Path, role, alone)
-	if err != nil {
-		return nil, err
-	}
-	items, err := b.sized(*s.Values, alone)
-	switch {
-	case err != nil:
-		return nil, err
-	case s.Bounds == column.Ends:
-		return column.NewList(index, items), nil
-	case s.Bounds == column.Starts:
-		return column.NewListOfStarts(index, items, s.Options.OneBased), nil
-	}
-	again, err := b.index(s.Path, role, alone)
-	if err != nil {
-		return nil, err
-	}
-	return column.NewListOfLengths(index, again, items), nil
 }
 
 func (b *binder) needDataset(path string) (target, error) {
@@ -302,25 +157,4 @@ func (b *binder) mask(s spec.Column, share sharing) (*column.Dataset, error) {
 		return d, err
 	}
 	return d.ConvertedBy(func(t *h5.Type) (*convert.Converter, error) { return convert.NewAs(t, "bool") })
-}
-
-func isNumber(t arrow.Type) bool { return arrow.IsInteger(t) || arrow.IsFloating(t) }
-
-func (b *binder) delta(s spec.Column) (column.Sized, error) {
-	initial, err := b.dataset(spec.Column{Path: s.Path}, alone)
-	if err != nil {
-		return nil, err
-	}
-	shape := initial.Shape()
-	if slices.ContainsFunc(shape, func(n int64) bool { return n != 1 }) {
-		return nil, b.env.Errorf(s.Path, "the initial value must be one element, but it is %s", describeShape(shape))
-	}
-	if !isNumber(initial.ElementType().ID()) {
-		return nil, b.env.Errorf(s.Path, "the initial value must be a number, but it is %s", phrase.TypeName(initial.Type()))
-	}
-	deltas, err := b.vector(spec.Column{Path: s.Values.Path}, "dataset of deltas", "a numeric", alone, isNumber)
-	if err != nil {
-		return nil, err
-	}
-	return b.decodedSum(s, initial, deltas), nil
 }
