@@ -282,3 +282,28 @@ for i in range(14):
 	// One says to decode, one names the units, and ten of the thirteen other scales are named.
 	require.Len(t, read(t, asStored(q)).warnings, 12)
 }
+
+func TestBoundsCountFromTheEpochOfTheirTime(t *testing.T) {
+	file := written(t, described+`
+d('ends', [0, 1])
+f['ends'].make_scale()
+def bounded(name, values, own={}, **attributes):
+    d(name, np.mean(values, -1), bounds=name + '_bnds', **attributes)
+    d(name + '_bnds', values, **own)
+    f[name + '_bnds'].dims[np.ndim(values) - 1].attach_scale(f['ends'])
+days = 'days since 2000-02-28'
+bounded('time', [[0, 1]], units=days)
+bounded('scan', [0, 1], units=days)
+bounded('hourly', [[0, 1]], {'units': 'hours since 2001-01-01'}, units=days)
+bounded('model', [[0, 1]], {'units': days}, units=days, calendar='noleap')
+bounded('lat', [[0, 1]], units='degrees_north')`)
+	for name, want := range map[string]string{
+		"time_bnds":   `["2000-02-28T00:00:00.000000Z","2000-02-29T00:00:00.000000Z"]`,
+		"scan_bnds":   `"2000-02-28T00:00:00.000000Z" "2000-02-29T00:00:00.000000Z"`,
+		"hourly_bnds": `["2001-01-01T00:00:00.000000Z","2001-01-01T01:00:00.000000Z"]`,
+		"model_bnds":  "[0,1]",
+		"lat_bnds":    "[0,1]",
+	} {
+		require.Equal(t, want, read(t, decoding(t, file, name)).joined(0), name)
+	}
+}

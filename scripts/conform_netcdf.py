@@ -65,6 +65,15 @@ def decoded(variable: xr.DataArray, names: dict[int, str]) -> np.ndarray:
     return np.vectorize(plain, [object])(variable.values.astype(object))
 
 
+def inherit_bounds(dataset: xr.Dataset) -> None:
+    """Give a time's bounds its units and calendar, which xarray does only if it decodes times."""
+    for time in dataset.variables.values():
+        bounds = dataset.variables.get(time.attrs.get("bounds") or time.attrs.get("climatology"))
+        if bounds is not None and " since " in str(time.attrs.get("units")):
+            for key in {"units", "calendar"} & set(time.attrs):
+                bounds.attrs.setdefault(key, time.attrs[key])
+
+
 def variables_of(path: Path) -> Iterator[tuple[str, xr.DataArray, np.ndarray]]:
     """Each variable's path, the variable, and its decoded values."""
     with netCDF4.Dataset(path) as file:
@@ -77,6 +86,7 @@ def variables_of(path: Path) -> Iterator[tuple[str, xr.DataArray, np.ndarray]]:
                 path, group=group, drop_variables=refused,
                 decode_times=False, decode_timedelta=False, decode_coords=False,
             ) as dataset:
+                inherit_bounds(dataset)
                 for name in map(str, dataset.variables):
                     enum = getattr(stored[name].datatype, "enum_dict", {})
                     values = decoded(dataset[name], {v: k for k, v in enum.items()})

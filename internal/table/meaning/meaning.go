@@ -32,6 +32,7 @@ var rules = []rule{
 	rhdf5Rule,
 	scaleRule,
 	nwbRule,
+	boundsRule,
 	cfTimeRule,
 	nexusTimeRule,
 	lh5Rule,
