@@ -13,7 +13,8 @@ import (
 
 // ParseColumn reads one column in the command's syntax, such as "t=timestamp",
 // "--rse starts,values,lenient" or "--row-number=n". It is the inverse of
-// [Column.String]. The text is not split or unquoted as a shell would.
+// [Column.String]. The text is not split or unquoted as a shell would. The syntax
+// cannot spell a NAME that ends in a backslash; give that with [Column.As].
 func ParseColumn(text string) (Column, error) {
 	s, err := spec.ParseText(text)
 	if err != nil {

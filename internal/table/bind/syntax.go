@@ -10,6 +10,10 @@ func (t *Table) Syntax(c *Column) string {
 	if t.request.Each != "" {
 		arguments = []string{"--each", t.request.Each}
 	}
+	// Decoding can change which datasets a group gives, and what a slice takes.
+	if t.request.Decode && (len(t.binder.applied(c.Spec).Causes) > 0 || !c.Spec.HasSyntax() || c.implicit) {
+		arguments = append(arguments, "--decode")
+	}
 	own := withPaths(c.Spec, t.binder.relative)
 	switch typable := c.Spec.HasSyntax() && !c.implicit; {
 	case typable && c.whole == "":
