@@ -38,6 +38,8 @@ type gridArray struct {
 	own, shared []*axis
 	// isScale is set if it is all of the scale of its only dimension.
 	isScale bool
+	// ofRows is set if its first dimension is known to be a table's rows.
+	ofRows bool
 }
 
 func (a *gridArray) String() string {
@@ -59,6 +61,10 @@ func (b *binder) arrayOf(s spec.Column) (*gridArray, error) {
 		return a, err
 	}
 	dims, isScale := b.dimensions.Of(d.Path, len(d.Shape))
+	for _, scale := range b.dimensions.Unreached(d.Path) {
+		b.env.Warn(b.env.File, s.Path, fmt.Sprintf("its dimension scale %s lies in a linked file, where no path from this one leads, "+
+			"so an index stands for it; read that file itself", convert.Name(scale)))
+	}
 	uses := map[*convention.Dimension]int{}
 	for i, pick := range a.spec.Cells {
 		if !pick.Single {
@@ -114,7 +120,7 @@ func (g *grid) fit(a *gridArray) error {
 			if at = next + like; g.axes[at].dim == nil {
 				g.axes[at].dim, g.axes[at].nth = own.dim, own.nth
 			}
-			if i == len(a.own)-1 && slices.ContainsFunc(g.axes[at+1:], suits) {
+			if i == len(a.own)-1 && (i > 0 || !a.ofRows) && slices.ContainsFunc(g.axes[at+1:], suits) {
 				g.env.Warn(g.env.File, a.spec.Path, fmt.Sprintf("no dimension scale says where it lies on %s, so it is taken to lie along the first dimensions that fit", g.axes[at].owner))
 			}
 		case own.dim != nil || first:
@@ -175,9 +181,13 @@ func (t *Table) WarnOfDimensions() {
 			first, firstDim = c, dims[0]
 		default:
 			mixed = true
+			one, other := firstDim.Name(), dims[0].Name()
+			if one == other {
+				one, other = firstDim.Path, dims[0].Path
+			}
 			b.env.Warn(b.env.File, "", fmt.Sprintf("the column %s lies along the dimension %s, but %s along %s, so a row pairs values "+
 				"that do not belong together; --tidy gives a row for each cell of their grid",
-				first.Name, convert.Name(firstDim.Name()), c.Name, convert.Name(dims[0].Name())))
+				first.Name, convert.Name(one), c.Name, convert.Name(other)))
 		}
 	}
 }

@@ -21,7 +21,7 @@ type binder struct {
 	options fetch.Options
 	// group is the path that others count from, if not the root.
 	group string
-	// tidy leaves the columns of datasets unmade until their grid is known.
+	// tidy leaves columns unmade until their grid is known.
 	tidy       bool
 	dimensions *convention.Dimensions
 	decoding   decoding

@@ -48,7 +48,7 @@ func (b *binder) spread(s spec.Column) ([]*Column, error) {
 			if table.Undescribed {
 				c.holder = ""
 			}
-			c.naming.prefix = s.Name
+			c.naming.prefix, c.ofRows = s.Name, c.ofRows || table.OfRows
 		}
 		all = append(all, columns...)
 	}
@@ -64,13 +64,13 @@ func (b *binder) tableOf(group string) (convention.Table, error) {
 		}
 	}
 	if b.tidy {
-		return convention.GridOf(b.file, group, shaper)
+		return convention.GridOf(b.file, group, b.env.MaxMemory, shaper)
 	}
 	return convention.Of(b.file, group, b.env.MaxMemory, shaper)
 }
 
 func (b *binder) bind(s spec.Column) (*Column, error) {
-	if b.tidy && s.Kind == spec.Dataset {
+	if b.tidy && (s.Kind == spec.Dataset || s.Kind.IsPair()) {
 		return b.name(s)
 	}
 	made, err := b.column(s)

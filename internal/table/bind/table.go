@@ -51,6 +51,8 @@ type Column struct {
 	naming naming
 	// implicit is set if Spec, typed alone, would give something else.
 	implicit bool
+	// ofRows is set if a convention says that it has a value for each row of its group's table.
+	ofRows bool
 	// whole is the name of the column that this is a leaf of, if any.
 	whole string
 }

@@ -35,7 +35,12 @@ func (t *Table) tidy() error {
 	}
 	for _, c := range t.Columns {
 		switch a := arrays[c]; {
+		case a == nil && c.Column == nil:
+			c.Column, err = t.runsOfRows(c.Spec)
 		case a == nil:
+		case isDerived(c.Spec):
+			c.Column, err = t.repeatRows(c.Spec, t.grid.placement(a))
+			c.implicit = true
 		case len(a.own) == 0:
 			c.Column, err = b.column(c.Spec)
 		default:
@@ -56,10 +61,14 @@ func (t *Table) layOut() (map[*Column]*gridArray, error) {
 	arrays := map[*Column]*gridArray{}
 	var all []*gridArray
 	for _, c := range t.Columns {
-		if c.Spec.Kind != spec.Dataset {
+		if _, isRun := c.Spec.Kind.Form(); isRun || c.Column != nil {
 			continue
 		}
-		a, err := b.arrayOf(c.Spec)
+		arrayOf := b.arrayOf
+		if isDerived(c.Spec) {
+			arrayOf = b.rowsOf
+		}
+		a, err := arrayOf(c.Spec)
 		if err == nil && a.isScale {
 			if namesake := b.dimensions.Namesake(a.own[0].dim); namesake != "" {
 				c.Spec.Path, c.holder = namesake, namesake
@@ -69,6 +78,7 @@ func (t *Table) layOut() (map[*Column]*gridArray, error) {
 		if err != nil {
 			return nil, err
 		}
+		a.ofRows = c.ofRows
 		arrays[c], all = a, append(all, a)
 	}
 	// The arrays with the most dimensions say most about their order.

@@ -22,6 +22,8 @@ type Table struct {
 	// Undescribed is set if the datasets' attributes are only the convention's
 	// bookkeeping, which is no metadata of any one column.
 	Undescribed bool
+	// OfRows is set if the columns are known to share their first dimension.
+	OfRows bool
 }
 
 type rule struct {
@@ -53,6 +55,10 @@ var unmarked = []rule{
 func Of(f *h5.File, path string, maxMemory int64, shaper Shaper) (Table, error) {
 	g := newGroup(f, path)
 	g.maxMemory, g.shaper = maxMemory, shaper
+	return g.table()
+}
+
+func (g *group) table() (Table, error) {
 	name, build := g.convention(slices.Concat(conventions, unmarked))
 	columns, err := build(g)
 	if err == nil {
@@ -61,7 +67,7 @@ func Of(f *h5.File, path string, maxMemory int64, shaper Shaper) (Table, error) 
 	if err != nil {
 		return Table{}, err
 	}
-	return Table{name, columns, g.warnings, g.undescribed}, nil
+	return Table{name, columns, g.warnings, g.undescribed, true}, nil
 }
 
 // Recognise returns the short name of a group's convention, or "" for a plain

@@ -43,11 +43,13 @@ type Dimensions struct {
 	byAddress map[uint64]*Dimension
 	// byID has the netCDF dimensions that each group defines.
 	byID map[string]map[int64]*Dimension
+	// unreached has, by dataset, the scales that no path in this file leads to.
+	unreached map[string][]string
 }
 
 // NewDimensions reads nothing yet.
 func NewDimensions(f *h5.File) *Dimensions {
-	return &Dimensions{f, map[string]*Dimension{}, map[uint64]*Dimension{}, map[string]map[int64]*Dimension{}}
+	return &Dimensions{f, map[string]*Dimension{}, map[uint64]*Dimension{}, map[string]map[int64]*Dimension{}, map[string][]string{}}
 }
 
 // Of returns a dimension for each of a dataset's, or nil where it has no scale.
@@ -64,7 +66,7 @@ func (all *Dimensions) Of(datasetPath string, rank int) (dims []*Dimension, isSc
 		all.attached(o, dims)
 	}
 	// A scale can have no scales, so netCDF numbers the dimensions of one that has many.
-	if slices.Contains(dims, nil) && slices.Contains(names, dimensionIDs) {
+	if slices.Contains(dims, nil) && all.unreached[o.path] == nil && slices.Contains(names, dimensionIDs) {
 		if ids := o.integerAttribute(dimensionIDs); len(ids) == rank {
 			for axis, id := range ids {
 				if dims[axis] == nil {
@@ -108,18 +110,53 @@ func (all *Dimensions) attached(o object, dims []*Dimension) {
 	}
 	paths := textsOf(lists.ListValues())
 	linked := o.isInOtherFile()
+	delete(all.unreached, o.path)
 	for axis := range dims {
 		from, to := lists.ValueOffsets(axis)
 		for _, target := range paths[from:to] {
-			scale := object{file: all.file, path: target}
-			if linked { // the path holds in that file, so only a neighbour can be found from here
-				scale = o.parent().child(path.Base(target))
+			if dims[axis] != nil || target == "" {
+				continue
 			}
-			if dims[axis] == nil && target != "" {
+			scale, reached := object{file: all.file, path: target}, true
+			if linked {
+				scale, reached = o.reach(target)
+			}
+			if reached {
 				dims[axis] = all.scale(scale)
+			} else {
+				all.unreached[o.path] = append(all.unreached[o.path], target)
 			}
 		}
 	}
+}
+
+// Unreached returns the scales that [Dimensions.Of] found attached to a dataset
+// in a linked file, but could not get to. They are paths in that file.
+func (all *Dimensions) Unreached(datasetPath string) []string {
+	return all.unreached[libhdf5.AbsolutePath(datasetPath)]
+}
+
+// reach finds a dataset by the path that it has in the linked file that o lies in.
+// The link may lead to any group on that path, and may stand anywhere above o.
+func (o object) reach(target string) (object, bool) {
+	own, err := o.file.Dataset(o.path)
+	if err != nil {
+		return object{}, false
+	}
+	defer func() { _ = own.Close() }() // nothing was read
+	for names := libhdf5.PathNames(target); len(names) > 0; names = names[1:] {
+		for above := o; above.path != ""; {
+			above = above.parent()
+			candidate := above.child(strings.Join(names, "/"))
+			if d, err := o.file.Dataset(candidate.path); err == nil {
+				sameFile := d.Storage().Reader == own.Storage().Reader
+				if _ = d.Close(); sameFile { // nothing was read
+					return candidate, true
+				}
+			}
+		}
+	}
+	return object{}, false
 }
 
 func (o object) isInOtherFile() bool {

@@ -10,10 +10,17 @@ import (
 )
 
 // GridOf is [Of] for a table of cells: it gives the datasets that lie on the
-// group's largest grid, or along some of its dimensions.
-func GridOf(f *h5.File, path string, shaper Shaper) (Table, error) {
+// group's largest grid, or along some of its dimensions. Where a convention
+// or a run pair says what the datasets stand for, it gives that table's columns.
+func GridOf(f *h5.File, path string, maxMemory int64, shaper Shaper) (Table, error) {
 	g := newGroup(f, path)
-	g.shaper = shaper
+	g.maxMemory, g.shaper = maxMemory, shaper
+	if name, _ := g.convention(conventions); name != "" {
+		return g.table()
+	}
+	if found, err := g.variables(); err == nil && len(pairsByHalf(found.arrays)) > 0 {
+		return g.table()
+	}
 	columns, err := gridColumns(g)
 	if err == nil {
 		err = g.warnOfSubgroups(columns)
@@ -45,9 +52,9 @@ func gridColumns(g *group) ([]spec.Column, error) {
 	return columns, nil
 }
 
-// size orders grids. Letters make no grid, if there is any other.
+// size orders grids. Letters that are not joined into texts make no grid, if there is any other.
 func (v variable) size() []int64 {
-	if v.element.Class == h5.String && v.element.Size == 1 {
+	if v.element.Class == h5.String && v.element.Size == 1 && len(v.shape) == v.rank {
 		return []int64{-1, int64(len(v.shape))}
 	}
 	return []int64{alloc.Product(v.shape...), int64(len(v.shape))}
