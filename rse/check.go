@@ -205,6 +205,9 @@ func notRising[T Integer](form Form, position int, previous, entry T) error {
 	switch {
 	case entry < 0:
 		return negative(form, position, entry)
+	case entry == 0 && previous > 0 && form == Starts:
+		return faultAt(position, format, form.noun(), entry, position, "falls below", previous,
+			"; if the index counts from 1, the options base=1,lenient read a start of 0 as an empty run")
 	case entry < previous:
 		return faultAt(position, format, form.noun(), entry, position, "falls below", previous, "")
 	}

@@ -123,6 +123,7 @@ func TestBadIndexesNameThePlaceAndTheWayOut(t *testing.T) {
 		{rse.Starts, []int64{0, -1}, 2, rse.Options{OneBased: true, Lenient: true}, 1, "is negative"},
 		{rse.Starts, []int64{0, 3, 3}, 3, rse.Options{}, 2, "3 at position 2 repeats 3; the option lenient"},
 		{rse.Starts, []int64{0, 7, 3}, 3, lenient, 2, "3 at position 2 falls below 7"},
+		{rse.Starts, []int64{1, 3, 0}, 3, lenient, 2, "falls below 3; if the index counts from 1, the options base=1,lenient"},
 		{rse.Starts, []int64{-1, 3}, 2, lenient, 0, "-1 at position 0 is negative"},
 		{rse.Starts, []int64{0, -3}, 2, lenient, 1, "-3 at position 1 is negative"},
 		{rse.Starts, []int64{0, 3, 7}, 2, rse.Options{}, -1, "3 run starts but 2 values; they must be equally long; the option lenient"},

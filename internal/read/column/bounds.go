@@ -58,7 +58,8 @@ func (l *List) byEnds(rows span.Set, limit int64) (lengths []int64, items span.S
 			case end < 0:
 				return nil, nil, l.env.Errorf(l.Path, "list end %d at row %d is negative", end, row)
 			case end < previous:
-				return nil, nil, l.env.Errorf(l.Path, "list ends must not fall, but %d at row %d falls below %d", end, row, previous)
+				return nil, nil, l.env.Errorf(l.Path, "list ends must not fall, but %d at row %d falls below %d; "+
+					"the option lengths reads counts, and starts,base=1 starts with 0 for an empty list", end, row, previous)
 			case end > l.items.Len():
 				return nil, nil, l.env.Errorf(l.Path, "list end %s at row %d is past the %d values",
 					l.entryText(row), row, l.items.Len())

@@ -135,7 +135,7 @@ func TestList(t *testing.T) {
 	b.agrees(column.NewListOfLengths(b.dataset(sevens), b.dataset(sevens), column.NewCounting(b.env, int64(ends[rows-1]))), rows-1,
 		func(row int) any { return numbers(ends[row], ends[row+1]) })
 
-	assert.ErrorContains(t, b.failure(column.NewList(b.dataset("list_falling/ends"), b.dataset(counting)), 4, 1000), "must not fall")
+	assert.ErrorContains(t, b.failure(column.NewList(b.dataset("list_falling/ends"), b.dataset(counting)), 4, 1000), "the option lengths reads counts")
 	assert.ErrorIs(t, b.failure(column.NewList(b.dataset("edges/ends"), b.dataset(counting)), 11, 1000), h5.ErrTooLarge)
 }
 
