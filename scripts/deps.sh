@@ -17,7 +17,7 @@ packages_for() {
 	netcdf) echo python3-h5py python3-netcdf4 python3-xarray ;;
 	bench) echo hdf5-tools curl openssh-client python3-netcdf4 python3-pandas bitshuffle hdf5-filter-plugin-blosc-serial ;;
 	pandas) echo python3-h5py python3-pandas python3-tables ;;
-	fixtures) echo python3-anndata python3-scipy ;;
+	fixtures) echo python3-anndata python3-scipy bitshuffle hdf5-filter-plugin hdf5-filter-plugin-blosc-serial ;;
 	lint) echo python3-flake8 python3-mypy python3-h5py shellcheck ;;
 	dist) echo dpkg-dev binutils ;;
 	standin) echo debootstrap buildah ;;
@@ -50,6 +50,7 @@ present() {
 	dpkg-dev) has_command dpkg-shlibdeps ;;
 	binutils) has_command objdump ;;
 	bitshuffle) has_filter 32008 ;;
+	hdf5-filter-plugin) has_filter 307 && has_filter 32004 ;;
 	hdf5-filter-plugin-blosc-serial) has_filter 32001 ;;
 	python3-netcdf4) /usr/bin/python3 -c "import netCDF4" ;;
 	python3-*)
