@@ -43,6 +43,9 @@ def groups_of(group: netCDF4.Group) -> Iterator[str]:
 
 def instant(count: Any, units: str, calendar: str) -> str:
     """A time as JSON Lines shows it: in the Gregorian calendar, whatever it was counted in."""
+    if units.startswith("nanoseconds"):  # which cftime lacks, and xarray writes
+        epoch = np.datetime64(units.partition(" since ")[2], "ns")
+        return f"{epoch + np.timedelta64(int(count), 'ns')}Z"
     date = cftime.num2date(count, units, calendar)
     since: timedelta = date - cftime.datetime(1970, 1, 1, calendar=date.calendar)
     return f"{np.datetime64(since // timedelta(microseconds=1), 'us')}Z"
