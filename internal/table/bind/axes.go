@@ -57,7 +57,11 @@ func (b *binder) arrayOf(s spec.Column) (*gridArray, error) {
 		return nil, err
 	}
 	a, d := &gridArray{spec: s}, found.dataset
-	if a.spec.Cells, _, err = b.picks(s, found); err != nil || b.applied(s).Single {
+	picks, _, err := b.picks(s, found)
+	if picks != nil {
+		a.spec.Cells = &spec.Box{Picks: picks}
+	}
+	if err != nil || b.applied(s).Single {
 		return a, err
 	}
 	dims, isScale := b.dimensions.Of(d.Path, len(d.Shape))
@@ -66,13 +70,13 @@ func (b *binder) arrayOf(s spec.Column) (*gridArray, error) {
 			"so an index stands for it; read that file itself", convert.Name(scale)))
 	}
 	uses := map[*convention.Dimension]int{}
-	for i, pick := range a.spec.Cells {
+	for i, pick := range picks {
 		if !pick.Single {
 			a.own = append(a.own, &axis{dim: dims[i], nth: uses[dims[i]], taken: pick, sliced: pick.Count != b.cellShape(s, d)[i], owner: a})
 			uses[dims[i]]++
 		}
 	}
-	a.isScale = isScale && len(a.spec.Cells) == 1 && found.member == nil
+	a.isScale = isScale && len(picks) == 1 && found.member == nil
 	return a, nil
 }
 

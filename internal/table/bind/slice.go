@@ -60,7 +60,7 @@ func (b *binder) locate(s spec.Column, found target, share sharing) (*fetch.Read
 	axes := form.Axes(d.Shape)
 	view := fetch.View{Start: make([]int64, len(axes)), Count: make([]int64, len(axes)), Lead: 1, Reversed: form.Transposed}
 	if s.Cells != nil {
-		outer, view.Lead, view.Revisit = s.Cells, len(s.Cells), share == alone
+		outer, view.Lead, view.Revisit = s.Cells.Picks, len(s.Cells.Picks), share == alone
 	}
 	for axis, n := range axes {
 		pick := spec.Pick{Count: n, Single: form.Vector}

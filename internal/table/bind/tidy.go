@@ -125,7 +125,7 @@ func (t *Table) dimensionColumn(place int) (*Column, error) {
 	}
 	start := min(a.taken.Start, shape[0])
 	p.Extents = []int64{min(a.taken.Count, shape[0]-start)}
-	s.Cells, c.implicit = []spec.Pick{{Start: start, Count: p.Extents[0]}}, true
+	s.Cells, c.implicit = &spec.Box{Picks: []spec.Pick{{Start: start, Count: p.Extents[0]}}}, true
 	c.Column, err = b.cells(s, p)
 	return c, err
 }
@@ -151,7 +151,7 @@ func (b *binder) cells(s spec.Column, p column.Placement) (column.Sized, error) 
 
 // padded binds a dataset of so many rows, after which there are nulls.
 func (b *binder) padded(s spec.Column, rows int64) (column.Sized, error) {
-	s.Cells = []spec.Pick{{Count: rows}}
+	s.Cells = &spec.Box{Picks: []spec.Pick{{Count: rows}}}
 	c, err := b.sized(s, alone)
 	if err != nil {
 		return nil, err

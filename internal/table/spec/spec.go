@@ -34,7 +34,11 @@ func (k Kind) Form() (rse.Form, bool) {
 	return rse.Starts + rse.Form(k-RSE), RSE <= k && k <= REE
 }
 
-// Column says where a column's values come from.
+// Box is a pick along each of some dimensions.
+type Box struct{ Picks []Pick }
+
+// Column says where a column's values come from. It must stay comparable, as
+// the public type that holds it is.
 type Column struct {
 	Kind Kind
 	// Name is the name that the user gave, if any.
@@ -58,7 +62,7 @@ type Column struct {
 	// "M8[ns]" or "m8[us]".
 	NumpyType string
 	// Cells, if not nil, is a box in the dataset's first dimensions, each of whose cells is a row.
-	Cells []Pick
+	Cells *Box
 	// Rows, unless 0, is a length that nulls make up.
 	Rows int64
 	// Recipe, if not nil, makes the column out of the dataset.
