@@ -257,7 +257,7 @@ func (q Query) check() error {
 		case c.spec.Kind == spec.Group && q.Each == "":
 			return errors.New("--group is the group that --each matched, so it needs --each")
 		case c.spec.Kind.IsPair() && q.Tidy:
-			return fmt.Errorf("--tidy takes datasets, but %q is a pair", c)
+			return fmt.Errorf("--tidy takes datasets, but %q and %q are a pair", c.spec.Path, c.spec.Values.Path)
 		}
 		if name := bind.GivenName(c.spec); name != "" {
 			given = append(given, name)

@@ -30,13 +30,18 @@ func (b *binder) picks(s spec.Column, found target) (outer, inner []spec.Pick, e
 	}
 	all, err := spec.Picks(found.slice, shape)
 	if err != nil {
-		return nil, nil, b.env.Blame(s.Path, err)
+		return nil, nil, b.env.Blame(s.Path, noSuchCells{err})
 	}
 	if slices.Equal(all[rank:], spec.Whole(shape[rank:])) {
 		return all[:rank], nil, nil
 	}
 	return all[:rank], all[rank:], nil
 }
+
+// noSuchCells is a slice that names what the dataset lacks, as a wrong path does.
+type noSuchCells struct{ error }
+
+func (noSuchCells) Unwrap() error { return h5.ErrNotFound }
 
 // narrowRowBytes is a row that costs no more to fetch whole than in part.
 const narrowRowBytes = 4 << 10

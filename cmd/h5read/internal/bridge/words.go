@@ -27,6 +27,8 @@ func spell(word string) string {
 		return "h5read.dictionary"
 	case "list":
 		return "h5read.ragged"
+	case "each", "limit", "missing", "rows", "select", "shard":
+		return name + "=" // which alone would read as part of the sentence
 	case "decode=false":
 		return "decode=False"
 	case "allow_external", "anonymous", "decode", "exclusive", "flatten", "hyperslab", "instance_credentials",
