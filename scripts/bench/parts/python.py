@@ -1,10 +1,9 @@
 """The Python package beside h5py with NumPy, both in Debian sid, which has pyarrow."""
 
-import subprocess
 from functools import partial
 from pathlib import Path
 
-from harness import COLUMNS, H5READ, HERE, ROOT, Bench, Jobs
+from harness import HERE, ROOT, Bench, Jobs
 from measure import Command, Resident, run
 
 TARGETS = {"plain": 1, "gzip": 3.5, "strings": 5}
@@ -23,17 +22,13 @@ def to_numpy(name: str, bench: Bench) -> None:
 
 
 def peak(way: str, file: Path) -> dict[str, float]:
-    """The command is run apart, since as Python's child its peak would include Python's."""
     sizes = run(in_python("peak", way, file)).answer
     assert isinstance(sizes, dict)
-    query = ["name", "--batch-rows", 1 << 15] if file.stem == "strings" else [
-        *COLUMNS, "--batch-rows", 1 << 16]
-    command = run([H5READ, file, *query, "--format", "arrow"], subprocess.DEVNULL)
-    return {**sizes, "command": command.megabytes}
+    return sizes
 
 
 def memory(bench: Bench) -> None:
-    """Python's growth, and the whole of the command."""
+    """Python's growth, and the whole of the command, when their sum is largest."""
     for name in TARGETS:
         mb = peak("to_numpy", bench.workload(name))
         ratio = (mb["python"] + mb["command"]) / mb["result"]
