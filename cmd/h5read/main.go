@@ -20,6 +20,9 @@ func main() {
 		supervise.Report = bridge.ReportCrash
 	}
 	supervise.Main(func(stderr *os.File) int {
+		if forPython && os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(bridge.GCPercent)
+		}
 		if delayFirstCollection(); forPython {
 			return bridge.Serve(os.Stdin, version)
 		}

@@ -17,6 +17,8 @@ from ._sources import Held, Source
 # A batch of this size stays in the cache on its way, and Python's cost for it hardly counts.
 BATCH_BYTES = 1 << 20
 _SLOTS, _SLOT_BYTES = 4, BATCH_BYTES + (64 << 10)
+# For batches that are lent where the command read them. Only what it touches takes memory.
+_ARENA_BYTES = 32 << 20
 
 _ERRORS = {"query": QueryError, "missing": MissingFileError, "other": Error}
 
@@ -59,6 +61,14 @@ def _stated(source: Source) -> dict[str, object]:
         raise Error(f"{source.name}: {error}") from error
 
 
+def _array(kind: pa.DataType, rows: int, buffers: Iterator[pa.Buffer | None]) -> pa.Array:
+    validity = next(buffers)
+    if not kind.num_fields:
+        return pa.Array.from_buffers(kind, rows, [validity, next(buffers)])
+    elements = _array(kind.value_type, rows * kind.list_size, buffers)
+    return pa.Array.from_buffers(kind, rows, [validity], children=[elements])
+
+
 class Job:
     """One goal of a query, to be used in a `with`. To pyarrow it is a file of an Arrow stream.
 
@@ -80,8 +90,10 @@ class Job:
         self._lent: set[int] = set()
 
     def __enter__(self) -> "Job":
-        self._process = process = Process(_SLOTS * _SLOT_BYTES)
-        ring = {"fd": process.shared_descriptor, "slots": _SLOTS, "slotsize": _SLOT_BYTES}
+        size = _SLOTS * _SLOT_BYTES + _ARENA_BYTES * (self._request["goal"] == "lend")
+        self._process = process = Process(size)
+        ring = {"fd": process.shared_descriptor, "size": size, "slots": _SLOTS,
+                "slotsize": _SLOT_BYTES}
         try:
             process.send({**self._request, "ring": ring})
         except BaseException:
@@ -111,6 +123,19 @@ class Job:
                 self._process.send({"free": slot})
             self._lent.clear()
         self.result()
+
+    def lent_columns(self, empty: pa.RecordBatchReader) -> Iterator[list[pa.Array]]:
+        """Yield the columns of each batch of the goal "lend", to be overwritten as in `batches`."""
+        types = empty.read_all().schema.types
+        self._process.send({"free": self._slot})
+        self._slot, shared = -1, pa.py_buffer(self._process.shared)
+        while lent := self._await("lent"):
+            slot, rows, self.expected_rows, places = lent
+            buffers = (None if at < 0 else shared.slice(at) for at in places)
+            yield [_array(kind, rows, buffers) for kind in types]
+            self._process.send({"free": slot})
+        for batch in self.batches(self.stream(), lend=True):
+            yield batch.columns
 
     def read(self, size: int) -> Any:
         self._process.check_owner()

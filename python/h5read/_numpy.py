@@ -1,5 +1,6 @@
 """Gathers batches into whole NumPy arrays, holding little more than the result."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ Array = np.ndarray[Any, Any]
 
 # An array that outgrows its memory moves by this much at a time.
 _STEP_BYTES = 8 << 20
+# How much of a table's text waits to become objects.
+_WAITING_BYTES = 12 << 20
 
 
 class _Growing:
@@ -69,6 +72,42 @@ class NumPyColumn:
 
     def whole(self) -> Any:
         return _masked(self._values.whole(), self._mask.whole() if self._mask else None)
+
+
+class _Text(NumPyColumn):
+    """Objects take several times the memory of their text, so the last of them are made only
+    once the command has ended, and has given its own memory back.
+    """
+
+    def __init__(self, field: pa.Field, waiting_bytes: int) -> None:
+        super().__init__(field)
+        self._waiting: deque[pa.Array] = deque()
+        self._room, self._reserve = waiting_bytes, 0
+
+    def add(self, array: pa.Array, reserve: int) -> None:
+        self._reserve = reserve
+        if not self._waiting and is_repetitive(array):
+            return super().add(array, reserve)
+        self._waiting.append(pa.concat_arrays([array], pa.system_memory_pool()))  # a copy
+        self._room -= self._waiting[-1].nbytes
+        while self._room < 0:
+            self._convert_oldest()
+
+    def _convert_oldest(self) -> None:
+        self._room += self._waiting[0].nbytes
+        super().add(self._waiting.popleft(), self._reserve)
+
+    def whole(self) -> Any:
+        while self._waiting:
+            self._convert_oldest()
+        return super().whole()
+
+
+def column_for(field: pa.Field, columns: int) -> NumPyColumn:
+    """Return what gathers one of so many columns."""
+    if pa.types.is_string(field.type):
+        return _Text(field, _WAITING_BYTES // columns)
+    return NumPyColumn(field)
 
 
 def _masked(values: Array, mask: Array | None) -> Array:
@@ -168,4 +207,6 @@ def _lists(array: pa.ListArray) -> Array:
         ends = _primitives(array.offsets).tolist()
         for row in range(len(array)):
             rows[row] = values[ends[row]:ends[row + 1]]
+    if array.null_count:  # NumPy would show a masked empty array as an empty list
+        rows[_bits(array, 0) == 0] = None
     return rows

@@ -15,7 +15,7 @@ from ._errors import Error, QueryError, warn
 from ._job import BATCH_BYTES, Job, Query, encoded
 from ._options import checked, fields
 from ._sources import DESCRIPTOR, Source, current_folder
-from ._types import table_row_bytes
+from ._types import is_lendable, table_row_bytes
 
 if TYPE_CHECKING:
     import dask.dataframe
@@ -95,8 +95,8 @@ class Table:
         Further dimensions stay dimensions, and a column with nulls is a masked array. A struct is
         a structured array; text, and lists as arrays, are objects; timestamps are in UTC.
         """
-        from ._numpy import NumPyColumn
-        return self._gather(self._query, NumPyColumn)
+        from ._numpy import column_for
+        return self._gather(self._query, lambda field: column_for(field, len(self._schema)))
 
     def to_pandas(self) -> "pandas.DataFrame":
         """Return all rows as a DataFrame.
@@ -203,13 +203,13 @@ class Table:
             bar.end_line()
 
     @contextlib.contextmanager
-    def _rows(self, query: Query) -> Iterator[tuple[Job, pa.RecordBatchReader]]:
+    def _rows(self, query: Query, goal: str = "rows") -> Iterator[tuple[Job, pa.RecordBatchReader]]:
         if "batch_rows" not in query.options:
             size = max(BATCH_BYTES, _COLUMN_BYTES * len(self._schema))
             rows = min(max(size // table_row_bytes(self._schema), 1), _MOST_BATCH_ROWS)
             # A power of two, as chunks tend to be.
             query = query.but(batch_rows=1 << rows.bit_length() - 1)
-        with self._job(query, "rows") as job:
+        with self._job(query, goal) as job:
             stream = job.stream()
             # Whoever was given the schema would take the bytes of one type for another.
             same_encoding = query.options.get("encode") == self._query.options.get("encode")
@@ -219,15 +219,24 @@ class Table:
             yield job, stream
 
     def _gather(self, query: Query, gatherer: Callable[[pa.Field], _Gatherer]) -> dict[str, Any]:
-        with self._rows(query.but(encode=0)) as (job, stream):
+        in_place = self._can_borrow_in_place(gatherer)
+        with self._rows(query.but(encode=0), "lend" if in_place else "rows") as (job, stream):
             columns = [gatherer(field) for field in stream.schema]
             most_rows, rows = _RESERVE_BYTES // table_row_bytes(stream.schema), 0
-            for batch in job.batches(stream, lend=all(c.can_borrow for c in columns)):
-                rows += len(batch)
+            batches = job.lent_columns(stream) if in_place else (
+                batch.columns for batch in job.batches(stream, all(c.can_borrow for c in columns)))
+            for arrays in batches:
+                rows += len(arrays[0])
                 reserve = min(job.expected_rows * 9 // 8, max(most_rows, 4 * rows))
-                for column, array in zip(columns, batch.columns):
+                for column, array in zip(columns, arrays):
                     column.add(array, reserve)
         return {name: column.whole() for name, column in zip(stream.schema.names, columns)}
+
+    def _can_borrow_in_place(self, gatherer: Callable[[pa.Field], _Gatherer]) -> bool:
+        """The batches of a wide table would not fit, and with `encode` the types are not final."""
+        narrow = 0 < len(self._schema) <= BATCH_BYTES // _COLUMN_BYTES
+        return narrow and not self._query.options.get("encode") and all(
+            is_lendable(field.type) and gatherer(field).can_borrow for field in self._schema)
 
     def _shards(self, npartitions: int | None) -> list[dict[str, int] | None]:
         options = self._query.options

@@ -25,6 +25,12 @@ def is_number(kind: pa.DataType) -> bool:
     return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))
 
 
+def is_lendable(kind: pa.DataType) -> bool:
+    if pa.types.is_fixed_size_list(kind):
+        return is_lendable(kind.value_type)
+    return is_number(kind) or bool(pa.types.is_boolean(kind) or pa.types.is_temporal(kind))
+
+
 def has_dictionary(kind: pa.DataType) -> bool:
     children = (kind.field(i).type for i in range(kind.num_fields))
     return pa.types.is_dictionary(kind) or any(map(has_dictionary, children))

@@ -114,6 +114,39 @@ def test_pandas_keeps_integers_exact(with_nulls):
     pd.testing.assert_frame_equal(frame[others], with_nulls.to_arrow().to_pandas()[others])
 
 
+def test_a_null_list_is_not_an_empty_one(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as f:
+        f.update(lengths=[0, 0, 2, 1], x=[1, 2, 3], mask=[0, 1, 0, 1])
+    lists = h5read.ragged("lengths", "x", lengths=True)
+    found = h5read.read(tmp_path / "a.h5", lists, missing={"x": "mask"}).to_numpy()["x"]
+    assert plain(found) == [[], None, [1, 2], None]
+
+
+@pytest.mark.parametrize("batch_rows", [None, 1000, ROWS])  # the last is too large to be lent
+def test_lent_rows_are_not_overwritten(tmp_path, batch_rows):
+    for name, rows in {"a": 1000, "b": ROWS + 7}.items():
+        n = np.arange(rows)
+        with h5py.File(tmp_path / f"{name}.h5", "w") as f:
+            f.update(n=n, odd=n % 2 == 1, pair=np.stack([n, -n], 1).astype(">i4"), x=n / 2,
+                     mask=(n % 1001 == 1000).astype("u1"))
+    n = np.concatenate([np.arange(1000), np.arange(ROWS + 7)])
+    for where, kept in {None: n, "odd = true": n[n % 2 == 1]}.items():
+        found = h5read.read(
+            tmp_path / "*.h5", "n", "odd", "pair", "x", missing={"x": "mask", "pair": "mask"},
+            batch_rows=batch_rows, where=where).to_numpy()
+        null = kept % 1001 == 1000
+        assert (found["n"] == kept).all() and (found["odd"] == kept % 2).all()
+        assert (found["x"].mask == null).all() and (found["pair"].mask.T == null).all()
+        assert (found["x"] == kept / 2).all() and (found["pair"].T == [kept, -kept]).all()
+
+
+def test_text_keeps_its_order_while_it_waits(tmp_path):
+    want = ["same"] * 100 + [f"{i:020000}" for i in range(800)] + ["same"] * 100
+    with h5py.File(tmp_path / "a.h5", "w") as f:
+        f["text"] = want
+    assert h5read.read(tmp_path / "a.h5", "text", batch_rows=50).to_numpy()["text"].tolist() == want
+
+
 def test_equal_texts_share_an_object(tmp_path):
     with h5py.File(tmp_path / "a.h5", "w") as f:
         f.update(lengths=[100, 100], label=["idle", "busy"])

@@ -24,6 +24,10 @@ import (
 // Flag, as the only argument, selects the bridge.
 const Flag = "--for-python"
 
+// GCPercent keeps a long reading near the memory of a short one. The heap is mostly
+// buffers, which cost the collector nothing, and garbage would grow to their size.
+const GCPercent = 25
+
 const progressInterval = 100 * time.Millisecond
 
 // job is one request being served.
@@ -53,6 +57,9 @@ func (j *job) run(ctx context.Context) (result any, err error) {
 	if err := j.line.open(&j.request); err != nil {
 		return nil, err
 	}
+	if err := j.Ring.open(); err != nil {
+		return nil, err
+	}
 	if j.query, err = j.request.query(j.line); err != nil {
 		return nil, err
 	}
@@ -68,6 +75,8 @@ func (j *job) run(ctx context.Context) (result any, err error) {
 		return j.count(ctx)
 	case "files":
 		return j.files(ctx)
+	case "lend":
+		return nil, j.lend(ctx)
 	case "write":
 		return nil, j.write(ctx)
 	}
@@ -108,10 +117,7 @@ func (j *job) open(ctx context.Context) (array.RecordReader, error) {
 }
 
 func (j *job) stream(r array.RecordReader) error {
-	w, err := j.Ring.open(j.line, &j.expected)
-	if err != nil {
-		return err
-	}
+	w := &ringWriter{ring: j.Ring, line: j.line, expected: &j.expected}
 	defer w.flush()
 	return output.Write(w, flushing{r, w}, output.Options{Format: output.Arrow, Spell: spell})
 }

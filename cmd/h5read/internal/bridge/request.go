@@ -14,7 +14,7 @@ import (
 
 // request is a job as Python states it. Paths are bytes, as they need not be UTF-8.
 type request struct {
-	// Goal is check, count, files, write or rows.
+	// Goal is check, count, files, write, rows or lend.
 	Goal string
 	// Folder is where relative paths start.
 	Folder  []byte

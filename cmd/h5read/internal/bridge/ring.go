@@ -9,25 +9,28 @@ import (
 
 // ring is memory that is shared with Python, in slots. A pipe would cost two
 // copies under one lock, and be the slowest part of reading a plain file.
-type ring struct{ FD, Slots, SlotSize int }
+type ring struct {
+	// What the slots leave of Size is for an [arena].
+	FD, Size, Slots, SlotSize int
+	memory                    []byte
+}
 
 // ringWriter gathers writes in a slot, and tells Python of each with a "data"
 // notice.
 type ringWriter struct {
 	ring
 	line     *line
-	memory   []byte
 	expected *int64
 	slot     int
 	used     int // 0 while it has no slot
 }
 
-func (r ring) open(l *line, expected *int64) (*ringWriter, error) {
-	memory, err := unix.Mmap(r.FD, 0, r.Slots*r.SlotSize, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+func (r *ring) open() (err error) {
+	r.memory, err = unix.Mmap(r.FD, 0, r.Size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
 	if err != nil {
-		return nil, fmt.Errorf("sharing memory with Python: %w", err)
+		return fmt.Errorf("sharing memory with Python: %w", err)
 	}
-	return &ringWriter{ring: r, line: l, memory: memory, expected: expected}, nil
+	return nil
 }
 
 func (w *ringWriter) Write(p []byte) (int, error) {
