@@ -140,6 +140,17 @@ def test_lent_rows_are_not_overwritten(tmp_path, batch_rows):
         assert (found["x"] == kept / 2).all() and (found["pair"].T == [kept, -kept]).all()
 
 
+def test_lending_gives_way_to_copying_midway(tmp_path, long_file, monkeypatch):
+    """The second file's only chunk is too large to be read into shared memory."""
+    with h5py.File(tmp_path / "a.h5", "w") as f:
+        f.create_dataset("t", data=-np.arange(ROWS), chunks=(ROWS,), compression="lzf")
+    lent, make = [], h5read._job._array
+    monkeypatch.setattr(h5read._job, "_array", lambda *a: lent.append(a[1]) or make(*a))
+    found = h5read.read([long_file, tmp_path / "a.h5", long_file], "t", threads=2).to_numpy()["t"]
+    assert (found.reshape(3, ROWS) == np.outer([1, -1, 1], np.arange(ROWS))).all()
+    assert ROWS // 2 < sum(lent) < 2 * ROWS
+
+
 def test_text_keeps_its_order_while_it_waits(tmp_path):
     want = ["same"] * 100 + [f"{i:020000}" for i in range(800)] + ["same"] * 100
     with h5py.File(tmp_path / "a.h5", "w") as f:
