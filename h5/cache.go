@@ -72,8 +72,11 @@ func (m Mapping) rows() (first, last int64) {
 	if len(m.Target) == 0 {
 		return 0, math.MaxInt64
 	}
-	b := m.Target[0]
-	return b.Start, saturatedSum(b.Start, alloc.Product(b.Count-1, b.Step), b.Size-1)
+	return m.Target[0].Start, m.Target[0].last()
+}
+
+func (b Blocks) last() int64 {
+	return saturatedSum(b.Start, alloc.Product(b.Count-1, b.Step), b.Size-1)
 }
 
 func saturatedSum(sum int64, terms ...int64) int64 {

@@ -60,6 +60,10 @@ type Dataset struct {
 	ready bool
 	// foreign is set if a virtual source is in another file.
 	foreign bool
+	// hasFill is set for a Virtual dataset with a fill value of its own, which is
+	// fill unless the type is variable.
+	hasFill bool
+	fill    []byte
 	// stored are the chunked datasets that a hyperslab of this one unfilters.
 	stored []*chunkedSource
 	cache  chunkCache

@@ -141,11 +141,15 @@ func isWorkingFolder(folder string) bool {
 
 func (s *survey) visitMappings(d *Dataset, folder string, depth int) {
 	done := map[[2]string][]*chunkedSource{}
+	extents := map[[2]string]sourceExtent{}
 	var missing []string
 	for _, declared := range s.mappingsOf(d) {
 		name := [2]string{declared.File, declared.Path}
 		first, last := declared.rows()
 		if sources, seen := done[name]; seen || !s.ok() {
+			if extent, found := extents[name]; found {
+				s.checkReach(declared, extent)
+			}
 			for _, source := range sources {
 				source.first, source.last = min(source.first, first), max(source.last, last)
 			}
@@ -154,12 +158,16 @@ func (s *survey) visitMappings(d *Dataset, folder string, depth int) {
 		before := len(s.chunked)
 		for block := 0; block == 0 || declared.isSeries(); block++ {
 			m := declared.member(block)
-			if m.place = s.findSource(folder, m.File); !s.visitSource(d, m, depth) {
+			m.place = s.findSource(folder, m.File)
+			extent, found := s.visitSource(d, m, depth)
+			if !found {
 				if block == 0 {
 					missing = append(missing, m.name())
 				}
 				break
 			}
+			extents[name] = extent
+			s.checkReach(m, extent)
 		}
 		done[name] = s.chunked[before:]
 		for _, source := range s.chunked[before:] {
@@ -169,15 +177,19 @@ func (s *survey) visitMappings(d *Dataset, folder string, depth int) {
 	s.warnMissing(d, missing...)
 }
 
-func (s *survey) visitSource(d *Dataset, m Mapping, depth int) (found bool) {
+func (s *survey) visitSource(d *Dataset, m Mapping, depth int) (extent sourceExtent, found bool) {
 	defer s.closeSince(len(s.handles))
 	_, id := s.openSource(d, m)
 	if id < 0 {
-		return false
+		return extent, false
 	}
 	if source := s.describeDataset(id, m.Path); s.ok() {
 		s.foreign = s.foreign || source.storage.Reader != d.storage.Reader
+		if err := checkConversion(source.Type, d.Type); err != nil {
+			s.fail(fmt.Errorf("its virtual source %s: %w", m.name(), err))
+		}
+		extent = s.extentOf(source)
 		s.visit(source, depth+1)
 	}
-	return s.ok()
+	return extent, s.ok()
 }

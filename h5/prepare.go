@@ -14,7 +14,9 @@ func (c *call) prepare(d *Dataset) {
 	s, top := survey{call: c, seen: map[datasetKey]bool{}}, *d
 	held := len(c.handles)
 	top.id = c.handleOf(d)
-	s.visit(&top, 0)
+	if s.visit(&top, 0); d.Layout == Virtual && c.ok() {
+		d.fill, d.hasFill = c.fillOf(d)
+	}
 	if c.closeSince(held); !c.ok() {
 		return
 	}

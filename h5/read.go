@@ -27,7 +27,9 @@ func (d *Dataset) Read(dst []byte, start, count []int64) error {
 			c.fail(fmt.Errorf("the hyperslab has %d bytes, but its buffer %d", size, len(dst)))
 		}
 		// libhdf5 leaves the buffer alone where nothing was written and there is no fill value.
-		clear(dst)
+		if clear(dst); c.needsFilling(d) {
+			alloc.Repeat(dst, d.fill)
+		}
 		c.readSlab(d, dst, d.typeID, C.H5P_DEFAULT, box{start, count}, box{start, count})
 	})
 }

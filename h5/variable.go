@@ -42,7 +42,9 @@ func (d *Dataset) ReadValues(start, count []int64, member []string, limit int64)
 		c.checkDeclared(typeID, limit-size, func(tally C.hid_t) {
 			c.readWritten(d, v.Data, tally, transfer, slab, nil)
 		})
-		clear(v.Data)
+		if clear(v.Data); c.needsFilling(d) {
+			c.spreadFill(d, v, typeID)
+		}
 		c.readWritten(d, v.Data, typeID, transfer, slab, func() { c.spreadFill(d, v, typeID) })
 		if arena.exhausted != 0 {
 			c.err = errorf(ErrTooLarge, "its variable-length data takes more than %d bytes; --max-memory sets the limit", limit)
@@ -187,9 +189,7 @@ func (c *call) spreadFill(d *Dataset, v Values, typeID C.hid_t) {
 	if check(c, C.H5Pget_fill_value(c.own(C.H5Dget_create_plist(d.id)), typeID, unsafe.Pointer(&fill[0]))) < 0 {
 		return
 	}
-	for element := range slices.Chunk(v.Data, len(fill)) {
-		copy(element, fill)
-	}
+	alloc.Repeat(v.Data, fill)
 	scalar := c.own(C.H5Screate(C.H5S_SCALAR))
 	c.cleanups = append(c.cleanups, func() { C.h5r_reclaim(typeID, scalar, C.H5P_DEFAULT, unsafe.Pointer(&fill[0])) })
 }

@@ -93,22 +93,29 @@ func (d *Dataset) OpenSource(m Mapping) (source *Dataset, err error) {
 
 // FillValue returns the element that stands where nothing was written. The type
 // must not be [Type.Variable].
-func (d *Dataset) FillValue() ([]byte, error) {
-	fill := make([]byte, d.Type.Size)
-	return fill, d.do(func(c *call) {
-		var status C.H5D_fill_value_t
-		creation := c.own(C.H5Dget_create_plist(c.handleOf(d)))
-		if check(c, C.H5Pfill_value_defined(creation, &status)); d.Type.Variable() {
+func (d *Dataset) FillValue() (fill []byte, err error) {
+	err = d.do(func(c *call) {
+		if fill, _ = c.fillOf(d); d.Type.Variable() {
 			c.fail(errVariable)
-		} else if status == C.H5D_FILL_VALUE_USER_DEFINED {
-			check(c, C.H5Pget_fill_value(creation, d.typeID, unsafe.Pointer(&fill[0])))
 		}
 	})
+	return fill, err
+}
+
+// fillOf gives zeros for a variable type, and where the writer chose no fill value.
+func (c *call) fillOf(d *Dataset) (fill []byte, chosen bool) {
+	var status C.H5D_fill_value_t
+	creation := c.own(C.H5Dget_create_plist(c.handleOf(d)))
+	check(c, C.H5Pfill_value_defined(creation, &status))
+	if fill, chosen = make([]byte, d.Type.Size), status == C.H5D_FILL_VALUE_USER_DEFINED; chosen && !d.Type.Variable() {
+		check(c, C.H5Pget_fill_value(creation, d.typeID, unsafe.Pointer(&fill[0])))
+	}
+	return fill, chosen
 }
 
 // Convert turns n elements of another dataset's type, at the start of buffer,
 // into this one's, as a read of a virtual source does. buffer needs room for n of
-// the larger type, and neither may be [Type.Variable].
+// the larger type. Neither may be [Type.Variable], or hold floats that have no infinity.
 func (d *Dataset) Convert(buffer []byte, n int, from *Dataset) error {
 	return d.do(func(c *call) {
 		if d.Type.Variable() || from.Type.Variable() {
@@ -116,7 +123,7 @@ func (d *Dataset) Convert(buffer []byte, n int, from *Dataset) error {
 		} else if n < 0 || n > len(buffer)/max(d.Type.Size, from.Type.Size) {
 			c.fail(fmt.Errorf("%d elements do not fit a buffer of %d bytes", n, len(buffer)))
 		}
-		if !c.ok() || n == 0 {
+		if c.fail(checkConversion(from.Type, d.Type)); !c.ok() || n == 0 {
 			return
 		}
 		if _, open := c.file.datasets[from]; open {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/h5read/h5read/h5"
 	"github.com/h5read/h5read/internal/alloc"
+	"github.com/h5read/h5read/internal/libhdf5"
 	"github.com/h5read/h5read/internal/read/arrays"
 )
 
@@ -118,17 +119,11 @@ func widenHalvesPlain(dst []uint32, src []byte) {
 }
 
 // isSpecial reports whether a float with the highest exponent is an infinity or
-// a NaN. HDF5's type does not say, but the Open Compute Project's small formats
-// spend that exponent on numbers, and only the widths and bias tell them apart.
+// a NaN.
 func isSpecial(t *h5.Type, mantissa uint64) bool {
 	f := t.Float
-	if f.ImpliedBit && f.Bias == 1<<(f.ExponentBits-1)-1 {
-		switch [2]int{f.ExponentBits, f.MantissaBits} {
-		case [2]int{4, 3}: // FP8 E4M3 has one NaN of each sign
-			return mantissa == 0b111
-		case [2]int{3, 2}, [2]int{2, 3}, [2]int{2, 1}: // FP6 and FP4
-			return false
-		}
+	if f.ImpliedBit && libhdf5.LacksInfinity(f.ExponentBits, f.MantissaBits, f.Bias) {
+		return f.ExponentBits == 4 && mantissa == 0b111 // FP8 E4M3 has one NaN of each sign
 	}
 	return t.Order != h5.VAXEndian
 }

@@ -34,7 +34,7 @@ func (v *virtual) assemble(dst []byte, rows span.Set) error {
 	// Gaps are filled afterwards if they are plain ranges of rows, else all is filled first.
 	gaps := rows
 	if slices.ContainsFunc(a.mappings, func(m *mapping) bool { return m.Irregular || !m.target.isRows() }) {
-		repeat(dst, v.fill)
+		alloc.Repeat(dst, v.fill)
 		gaps = nil
 	}
 	for _, m := range a.mappings {
@@ -50,7 +50,7 @@ func (v *virtual) assemble(dst []byte, rows span.Set) error {
 		}
 	}
 	for _, gap := range gaps {
-		repeat(a.from(gap.Lo)[:gap.Len()*v.RowBytes], v.fill)
+		alloc.Repeat(a.from(gap.Lo)[:gap.Len()*v.RowBytes], v.fill)
 	}
 	return nil
 }
@@ -61,12 +61,6 @@ func countBefore(s span.Set) []int64 {
 		before[i] = before[i-1] + s[i-1].Len()
 	}
 	return before
-}
-
-func repeat(dst, element []byte) {
-	for n := copy(dst, element); n < len(dst); n *= 2 {
-		copy(dst[n:], dst[:n])
-	}
 }
 
 // from returns dst from the first wanted row that is not below row.
