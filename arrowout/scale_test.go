@@ -58,7 +58,8 @@ f.create_virtual_dataset('virtual', layout)`)
 	require.Less(t, passes(), 4.0, "twice more: by libhdf5, and to check their size")
 
 	q = query(written(t, sevens+"f['alias'] = sevens('x', 1)"), arrowout.Dataset("x"), arrowout.Dataset("alias"))
-	q.Hyperslab = true
+	// Asking where a chunk lies drops it from libhdf5's cache, and workers that start together each ask.
+	q.Hyperslab, q.Threads = true, 1
 	passes = metered(t, &q)
 	sum, err = sumOfFirstColumn(q)
 	require.NoError(t, err)
