@@ -18,6 +18,7 @@ var allTrue = slices.Repeat([]bool{true}, capi.ChunkRows)
 type cursor struct {
 	scan    *scan
 	writers []*vectors.Writer
+	lanes   []capi.Lane
 	// current has had its first done rows handed out.
 	current batch
 	done    int64
@@ -53,6 +54,10 @@ func (c *cursor) Fill(chunk capi.Chunk) (int, error) {
 		}
 	}
 	record, from, rows := c.current.record, int(c.done), int(min(c.current.rows-c.done, capi.ChunkRows))
+	if from == 0 && c.findLanes() {
+		c.done = c.current.rows
+		return chunk.Follow(c.lanes, int(c.done)), nil
+	}
 	if record != nil {
 		rows = vectors.Stretch(record, from)
 	}
@@ -65,6 +70,23 @@ func (c *cursor) Fill(chunk capi.Chunk) (int, error) {
 	}
 	c.done += int64(rows)
 	return rows, nil
+}
+
+// findLanes reports whether the batch has several chunks, and nothing but lanes.
+func (c *cursor) findLanes() bool {
+	c.lanes = c.lanes[:0]
+	for i, o := range c.scan.outputs {
+		if o.place < 0 || c.current.rows <= capi.ChunkRows {
+			return false
+		}
+		lane, ok := c.writers[i].Lane(c.current.record.Column(o.place).Data())
+		if !ok {
+			return false
+		}
+		lane.Repeats = o.runs
+		c.lanes = append(c.lanes, lane)
+	}
+	return len(c.lanes) > 0
 }
 
 // fillPause writes a row of nulls that the macro drops.

@@ -31,7 +31,7 @@ func inventoryFunction(name string, list func(context.Context, arrowout.Query, s
 		return capi.Table{Columns: columns, Rows: -1, Scan: guarded(call.Settings, func(places []int) *scan {
 			s := &scan{}
 			for _, place := range places {
-				s.outputs = append(s.outputs, scanOutput{columns[place], place})
+				s.outputs = append(s.outputs, scanOutput{Field: columns[place], place: place})
 			}
 			return s.start(func(ctx context.Context, emit emitter) error {
 				reader, err := list(ctx, r.Query, r.path)

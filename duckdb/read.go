@@ -113,7 +113,7 @@ func (t *readTable) scan(places []int) *scan {
 			place--
 		}
 		if place < 0 {
-			s.outputs, s.impatient = append(s.outputs, scanOutput{column, -1}), filtered
+			s.outputs, s.impatient = append(s.outputs, scanOutput{Field: column, place: -1}), filtered
 			continue
 		}
 		field := t.fields[place]
@@ -121,7 +121,7 @@ func (t *readTable) scan(places []int) *scan {
 		if at < 0 {
 			at, q.Select, fields = len(fields), append(q.Select, field.Name), append(fields, field)
 		}
-		s.outputs = append(s.outputs, scanOutput{column, at})
+		s.outputs = append(s.outputs, scanOutput{column, at, field.Type.ID() == arrow.RUN_END_ENCODED})
 		if gainsByEncoding(field.Type) {
 			q.Encoding = arrowout.Keep
 		}

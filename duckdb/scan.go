@@ -30,6 +30,8 @@ type scan struct {
 type scanOutput struct {
 	capi.Field
 	place int
+	// runs is set if the column is a run pair.
+	runs bool
 }
 
 // batch is a retained record, or where no column is wanted just a number of rows.

@@ -41,6 +41,16 @@ CALL1(501, void, duckdb_destroy_client_context, handle *)
 // Values
 CALL1(92, void, duckdb_destroy_value, handle *)
 CALL2(94, handle, duckdb_create_varchar_length, void *, idx)
+CALL1(96, handle, duckdb_create_int8, int8_t)
+CALL1(97, handle, duckdb_create_uint8, uint8_t)
+CALL1(98, handle, duckdb_create_int16, int16_t)
+CALL1(99, handle, duckdb_create_uint16, uint16_t)
+CALL1(100, handle, duckdb_create_int32, int32_t)
+CALL1(101, handle, duckdb_create_uint32, uint32_t)
+CALL1(102, handle, duckdb_create_uint64, uint64_t)
+CALL1(103, handle, duckdb_create_int64, int64_t)
+CALL1(106, handle, duckdb_create_float, float)
+CALL1(107, handle, duckdb_create_double, double)
 CALL1(136, handle, duckdb_get_value_type, handle)
 CALL1(142, char *, duckdb_get_varchar, handle)
 CALL1(146, idx, duckdb_get_map_size, handle)
@@ -139,10 +149,14 @@ static inline void h5r_copy_column(handle chunk, idx column, void *values, size_
     memcpy(duckdb_vector_get_data(duckdb_data_chunk_get_vector(chunk, column)), values, size);
 }
 
-static inline void h5r_show_text(handle vector, void *text, idx size) {
-    handle value = duckdb_create_varchar_length(size ? text : "", size);
+// h5r_show makes a vector a constant, and takes the value over.
+static inline void h5r_show(handle vector, handle value) {
     duckdb_vector_reference_value(vector, value);
     duckdb_destroy_value(&value);
+}
+
+static inline void h5r_show_text(handle vector, void *text, idx size) {
+    h5r_show(vector, duckdb_create_varchar_length(size ? text : "", size));
 }
 
 // entry.c: what DuckDB calls back.

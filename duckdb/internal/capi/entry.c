@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include "_cgo_export.h"
-#include "api.h"
+#include "plan.h"
 
 void **h5r_api;
 
@@ -60,10 +60,15 @@ void h5r_on_fill(handle info, handle output) {
         duckdb_function_set_error(info, FORKED);
         return;
     }
-    // This runs for every chunk, and a call from here costs a fraction of one from Go.
-    uintptr_t scan = duckdb_function_get_init_data(info), thread = duckdb_function_get_local_init_data(info);
-    idx rows = h5rFill(info, scan, thread, output);
+    plan *p = (plan *)duckdb_function_get_local_init_data(info);
+    idx rows = h5r_follow(p, output);
+    if (!rows) rows = h5rFill(info, duckdb_function_get_init_data(info), p->thread, output);
     if (rows) duckdb_data_chunk_set_size(output, rows);
+}
+
+void h5r_on_thread_end(plan *p) {
+    h5r_on_forget(p->thread);
+    free(p);
 }
 
 void h5r_on_forget(uintptr_t object) {

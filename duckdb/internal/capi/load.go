@@ -38,7 +38,7 @@ func (c Connection) Query(sql string) (values []Value, err error) {
 	if C.duckdb_query(c.handle, text(sql), &result) != 0 {
 		return nil, errors.New(C.GoString(C.duckdb_result_error(&result)))
 	}
-	chunk := Chunk{C.duckdb_fetch_chunk(result)}
+	chunk := Chunk{handle: C.duckdb_fetch_chunk(result)}
 	defer C.duckdb_destroy_data_chunk(&chunk.handle)
 	for row := range chunk.size() {
 		values = append(values, chunk.Vector(0).value(row))

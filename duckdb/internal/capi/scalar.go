@@ -51,9 +51,9 @@ func h5rScalar(info, input, output C.handle) {
 	guard(func(message *C.char) { C.duckdb_scalar_function_set_error(info, message) }, func() error {
 		f := lent[ScalarFunction](C.duckdb_scalar_function_get_extra_info(info))
 		arguments := make([]Value, C.duckdb_data_chunk_get_column_count(input))
-		for row := range (Chunk{input}).size() {
+		for row := range (Chunk{handle: input}).size() {
 			for i := range arguments {
-				arguments[i] = Chunk{input}.Vector(i).value(row)
+				arguments[i] = Chunk{handle: input}.Vector(i).value(row)
 			}
 			members, err := f.Call(arguments)
 			if err != nil {

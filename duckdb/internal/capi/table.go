@@ -1,7 +1,9 @@
 package capi
 
-// #include "api.h"
+// #include "plan.h"
 import "C"
+
+import "unsafe"
 
 // TableFunction is a function for FROM. Its parameters take any type.
 type TableFunction struct {
@@ -134,17 +136,11 @@ func h5rInit(info C.handle) {
 	})
 }
 
-// thread gets its cursor late, since DuckDB does not show the scan when a thread starts.
-type thread struct{ cursor Cursor }
-
-func (t *thread) Close() {
-	if t.cursor != nil {
-		t.cursor.Close()
-	}
-}
-
 //export h5rThread
-func h5rThread(info C.handle) { C.duckdb_init_set_init_data(info, lend(&thread{}), C.h5r_on_forget) }
+func h5rThread(info C.handle) {
+	plan := newPlan(C.duckdb_init_get_column_count(info))
+	C.duckdb_init_set_init_data(info, C.uintptr_t(uintptr(unsafe.Pointer(plan))), C.h5r_on_thread_end)
+}
 
 //export h5rFill
 func h5rFill(info C.handle, scan, state C.uintptr_t, output C.handle) (rows C.idx) {
@@ -153,7 +149,7 @@ func h5rFill(info C.handle, scan, state C.uintptr_t, output C.handle) (rows C.id
 		if t.cursor == nil {
 			t.cursor = lent[Scan](scan).Cursor()
 		}
-		n, err := t.cursor.Fill(Chunk{output})
+		n, err := t.cursor.Fill(Chunk{output, t})
 		rows = C.idx(n)
 		return err
 	})

@@ -12,7 +12,11 @@ import (
 const ChunkRows = 2048
 
 // Chunk is some rows of a table, a vector a column.
-type Chunk struct{ handle C.handle }
+type Chunk struct {
+	handle C.handle
+	// thread is set in a chunk that a cursor fills.
+	thread *thread
+}
 
 // Vector returns a column.
 func (c Chunk) Vector(i int) Vector {

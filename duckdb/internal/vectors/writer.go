@@ -38,7 +38,7 @@ func (w *Writer) Close() {
 func (w *Writer) Write(chunk capi.Chunk, place int, data arrow.ArrayData, from, n int) error {
 	r := rows{data, data.Offset() + from, n}
 	switch id := data.DataType().ID(); {
-	case (arrow.IsInteger(id) || arrow.IsFloating(id)) && data.NullN() == 0:
+	case isPlainNumbers(data):
 		chunk.SetBytes(place, r.fixedWidthBytes())
 		return nil
 	case id == arrow.RUN_END_ENCODED:
