@@ -40,6 +40,8 @@ type Query struct {
 	Tidy bool
 	// Flatten turns structs and fixed-size lists into columns: p.x, m.0, m.1.
 	Flatten bool
+	// Lenient gives every run pair the option [Lenient], those of a group too.
+	Lenient bool
 
 	// Decode applies what each dataset's attributes say of its values: fills,
 	// scales, epochs, MATLAB's classes. Without it values come out as stored,
@@ -178,7 +180,7 @@ func (q Query) config(ctx context.Context) (c scan.Config, err error) {
 	if q.Rows != nil {
 		c.Rows = span.Range{Lo: q.Rows.Start, Hi: q.Rows.End}
 	}
-	c.Each, c.Tidy, c.Flatten = q.Each, q.Tidy, q.Flatten
+	c.Each, c.Tidy, c.Flatten, c.Lenient = q.Each, q.Tidy, q.Flatten, q.Lenient
 	if q.Each != "" && !slices.ContainsFunc(q.Columns, func(c Column) bool { return c.spec.Kind == spec.Dataset || c.spec.Kind.IsPair() }) {
 		c.Columns = []spec.Column{{Path: "."}}
 	}

@@ -101,15 +101,12 @@ func describe(v capi.Value) (description, error) {
 	return description{words[0], words[1], words[2], words[3], words[4]}, nil
 }
 
-// column makes every run pair lenient if asked to.
-func (d description) column(lenient bool) (column arrowout.Column, err error) {
+func (d description) column() (column arrowout.Column, err error) {
 	switch {
 	case d.encoding == "index":
 		column = arrowout.RowNumber().As("index")
 	case d.encoding == "dataset" && d.first != "":
 		column = arrowout.Dataset(d.first)
-	case lenient && slices.Contains([]string{"rse", "rle", "ree"}, d.encoding):
-		column, err = arrowout.Encoded(d.encoding, d.first, d.second, d.options, "lenient")
 	default:
 		column, err = arrowout.Encoded(d.encoding, d.first, d.second, d.options)
 	}
@@ -120,7 +117,7 @@ func (d description) column(lenient bool) (column arrowout.Column, err error) {
 }
 
 // columnsOf reads row(COLUMN, ...) or one COLUMN, which may be a list of them.
-func columnsOf(v capi.Value, lenient bool) (columns []arrowout.Column, err error) {
+func columnsOf(v capi.Value) (columns []arrowout.Column, err error) {
 	arguments := v.Items
 	if v.Kind != capi.Struct || slices.Contains(v.Names, "encoding") {
 		arguments = []capi.Value{v}
@@ -130,7 +127,7 @@ func columnsOf(v capi.Value, lenient bool) (columns []arrowout.Column, err error
 			d, err := describe(item)
 			var column arrowout.Column
 			if err == nil {
-				column, err = d.column(lenient)
+				column, err = d.column()
 			}
 			if err != nil {
 				return nil, fmt.Errorf("column %d: %w", i+1, err)

@@ -16,7 +16,7 @@ type request struct {
 	arrowout.Query
 	remote           remote.Options
 	path             string
-	lenient, explain bool
+	explain bool
 	// added are the columns that options put after the others.
 	added []arrowout.Column
 }
@@ -89,7 +89,7 @@ var readOptions = slices.Concat([]option{
 	field("each", textOf, func(r *request) *string { return &r.Each }),
 	toggle("tidy", func(r *request) *bool { return &r.Tidy }),
 	toggle("flatten", func(r *request) *bool { return &r.Flatten }),
-	toggle("lenient", func(r *request) *bool { return &r.lenient }),
+	toggle("lenient", func(r *request) *bool { return &r.Lenient }),
 	filter("predicate", func(r *request) *string { return &r.Where }),
 	filter("deleted", func(r *request) *string { return &r.Deleted }),
 	field("missing", textsByName, func(r *request) *map[string]string { return &r.Missing }),

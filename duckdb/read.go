@@ -40,7 +40,7 @@ func bindRead(call capi.Call) (table capi.Table, err error) {
 	if err != nil {
 		return table, err
 	}
-	if r.Columns, err = columnsOf(call.Positional[1], r.lenient); err != nil {
+	if r.Columns, err = columnsOf(call.Positional[1]); err != nil {
 		return table, err
 	}
 	if len(r.Columns) == 0 && r.Each == "" {

@@ -31,6 +31,8 @@ func TestColumns(t *testing.T) {
 		{"h5_ree('starts', 'codes')", "codes", "2; -1; 0"},
 		{"'mask', h5_encoded('rse', 'late_starts', 'codes', 'lenient,base=1')", "mask,codes", "0 2; 1 0; 0 0"},
 		{"'mask', h5_rse('late_starts', 'codes'), lenient := true", "mask,codes", "0 NULL; 1 2; 0 0"},
+		{"'loose', lenient := true", "s,t", "NULL 0; 7 1; 9 2"},
+		{"each := 'loos?', lenient := true", "s,t", "NULL 0; 7 1; 9 2"},
 		{"h5_encoded('delta', 'first', 'codes'), lenient := true", "codes", "10; 12; 11; 11"},
 		{"h5_encoded('dict', 'codes', 'colour')", "colour", "9; NULL; a very deep green"},
 		{"h5_encoded('list', 'ends', 'codes')", "codes", "[2]; []; [-1, 0]"},
@@ -104,12 +106,27 @@ func TestRunsOfALargeTable(t *testing.T) {
 	for name := range right {
 		table += fmt.Sprintf(", h5_rse('%s_starts', '%s')", strings.Split(name, "_")[0], name)
 	}
-	for _, names := range []string{"long_numbers short_numbers", "long_labels long_numbers short_numbers", "short_labels long_labels"} {
+	for _, names := range []string{"long_numbers short_numbers", "long_labels long_numbers short_numbers", "short_labels long_labels", "long_labels"} {
 		condition := "true"
 		for name := range strings.FieldsSeq(names) {
 			condition += " AND " + name + " = " + right[name]
 		}
 		s.gives("SELECT count(*), sum(n) FROM "+table+") WHERE "+condition, "1500000 1124999250000")
+	}
+}
+
+func TestLongRunsOfEveryKindOfNumber(t *testing.T) {
+	s := loaded(t)
+	s.run("CREATE TABLE runs AS SELECT n, rising_starts % 5 - 2 AS v FROM range(1500000) t(n) " +
+		"ASOF JOIN h5_read('large.h5', 'rising_starts') ON n >= rising_starts")
+	wraps := map[string]string{"u1": "256", "u2": "65536", "u4": "4294967296", "u8": "18446744073709551616"}
+	for code := range strings.FieldsSeq("i1 i2 i4 i8 u1 u2 u4 u8 f4 f8") {
+		want := "v"
+		if wrap := wraps[code]; wrap != "" {
+			want = "(v::HUGEINT + " + wrap + ") % " + wrap
+		}
+		table := "h5_read('large.h5', 'n', h5_alias('got', h5_rse('rising_starts', 'rising_" + code + "')), h5_rse('long_starts', 'long_numbers'))"
+		s.gives("SELECT count(*) FROM "+table+" t POSITIONAL JOIN runs WHERE t.n = runs.n AND long_numbers = t.n // 3001 AND got = "+want, "1500000")
 	}
 }
 

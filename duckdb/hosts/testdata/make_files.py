@@ -17,6 +17,10 @@ def large(f: h5py.File) -> None:
         f[f"{name}_starts"] = starts
         f[f"{name}_numbers"] = np.arange(len(starts))
         f[f"{name}_labels"] = np.resize(np.array(LABELS, "S"), len(starts))
+    starts = np.unique(np.arange(1700) ** 2 // 2)  # ever longer runs
+    f["rising_starts"] = starts
+    for code in "i1 i2 i4 i8 u1 u2 u4 u8 f4 f8".split():
+        f[f"rising_{code}"] = (starts % 5 - 2).astype(code)
     f.create_dataset("endless", shape=(10**13,), chunks=(1 << 16,), dtype="i8")
     f["eons"] = np.array([2**62], "m8[s]").astype(h5py.opaque_dtype("m8[s]"))
 
@@ -64,6 +68,7 @@ def kinds(f: h5py.File) -> None:
     f["case/A"], f["case/a"], f["case/a_1"] = [1], [2], [3]
     f["rows"], f["predicate"], f["c1"], f["h5read marker"] = [1], [2], [3], [False]
     f["a=b,c"] = [7]
+    f["loose/s_run_starts"], f["loose/s_values"], f["loose/t"] = [1, 2, 2], [7, 8, 9], [0, 1, 2]
     f["longer"] = [1, 2, 3, 4]
     for i in (1, 2):
         f[f"bank{i}/x"] = [i, 10 * i]

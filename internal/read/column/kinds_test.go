@@ -62,7 +62,7 @@ func TestRuns(t *testing.T) {
 	}{{rse.Starts, "edges/state_run_starts"}, {rse.Lengths, "edges/lengths"}, {rse.Ends, "edges/ends"}}
 	for i, kind := range valueKinds {
 		form := forms[i%len(forms)]
-		runs, err := column.NewRuns(b.env, "runs", form.Form, b.dataset(form.path), b.listed(kind.DataType, len(edgeStarts), kind.value), rse.Options{})
+		runs, err := column.NewRuns(b.env, "runs", form.Form, b.dataset(form.path), b.listed(kind.DataType, len(edgeStarts), kind.value), rse.Options{}, false)
 		require.NoError(t, err)
 		b.agrees(runs, rows, func(row int) any { return kind.value(runOf(row)) })
 	}
@@ -72,7 +72,7 @@ func TestRowsThatNoRunCoversAreNull(t *testing.T) {
 	b := newBench(t)
 	// The last start closes the run before it.
 	values := column.NewCounting(b.env, int64(len(edgeStarts)-1))
-	runs, err := column.NewRuns(b.env, "runs", rse.Starts, b.dataset("edges/state_run_starts"), values, rse.Options{Lenient: true})
+	runs, err := column.NewRuns(b.env, "runs", rse.Starts, b.dataset("edges/state_run_starts"), values, rse.Options{Lenient: true}, false)
 	require.NoError(t, err)
 	b.agrees(runs, rows+400, func(row int) any { return map[bool]any{true: runOf(row)}[row < rows-1] })
 }

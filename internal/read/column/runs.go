@@ -3,7 +3,9 @@ package column
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
+	"strings"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -22,19 +24,31 @@ type Runs struct {
 	options   rse.Options
 	index     *Dataset
 	runValues Sized
+	found     bool
 	// held is the index's memory, which the checked runs may have adopted.
 	held *array.Data
 }
 
-// NewRuns pairs a 1-D integer index with values.
-func NewRuns(env *Env, name string, form rse.Form, index *Dataset, values Sized, o rse.Options) (*Runs, error) {
-	if err := rse.Check(form, index.Len(), values.Len(), o); err != nil {
-		return nil, env.Blame(name, err)
-	}
-	return &Runs{
+// NewRuns pairs a 1-D integer index with values. found is set if the user did not name the pair.
+func NewRuns(env *Env, name string, form rse.Form, index *Dataset, values Sized, o rse.Options, found bool) (*Runs, error) {
+	r := &Runs{
 		expansion: expansion{env: env, name: name, valueType: values.Type()},
-		form:      form, options: o, index: index, runValues: values,
-	}, nil
+		form:      form, options: o, index: index, runValues: values, found: found,
+	}
+	if err := rse.Check(form, index.Len(), values.Len(), o); err != nil {
+		return nil, r.blame(err)
+	}
+	return r, nil
+}
+
+var pairFlags = map[rse.Form]string{rse.Starts: "--rse", rse.Lengths: "--rle", rse.Ends: "--ree"}
+
+// blame names the pair in a fault of its index. A group takes no options, so a hint of one needs a way to give it.
+func (r *Runs) blame(err error) error {
+	if err != nil && r.found && strings.Contains(err.Error(), "the option") {
+		err = fmt.Errorf("%w; a pair of a group takes options of its own when it is named with %s", err, pairFlags[r.form])
+	}
+	return r.env.Blame(r.name, err)
 }
 
 // Extent returns the rows that the runs cover. It reads the index alone.
@@ -65,7 +79,7 @@ func (r *Runs) Prepare(ctx context.Context, rows int64) error {
 	})
 	err := r.readIndex(ctx)
 	if err == nil {
-		err = r.env.Blame(r.name, r.runs.Cover(rows))
+		err = r.blame(r.runs.Cover(rows))
 	}
 	if valuesErr := both.Wait(); valuesErr != nil {
 		return cmp.Or(err, valuesErr)
@@ -97,7 +111,7 @@ func (r *Runs) readIndex(ctx context.Context) (err error) {
 		r.held.Release()
 		r.held = nil
 	}
-	return r.env.Blame(r.name, err)
+	return r.blame(err)
 }
 
 var adopters = map[arrow.Type]func(*Runs) (*rse.Runs, error){

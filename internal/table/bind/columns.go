@@ -22,7 +22,9 @@ type binder struct {
 	// group is the path that others count from, if not the root.
 	group string
 	// tidy leaves columns unmade until their grid is known.
-	tidy       bool
+	tidy bool
+	// lenient is an option of every run pair.
+	lenient    bool
 	dimensions *convention.Dimensions
 	decoding   decoding
 	metadata   map[*h5.Dataset]arrow.Metadata

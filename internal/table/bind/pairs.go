@@ -26,7 +26,8 @@ func (b *binder) runs(s spec.Column, form rse.Form) (column.Column, error) {
 	if s.Values.Path != "" {
 		name += "," + s.Values.Path
 	}
-	return column.NewRuns(b.env, name, form, index, values, s.Options)
+	s.Options.Lenient = s.Options.Lenient || b.lenient
+	return column.NewRuns(b.env, name, form, index, values, s.Options, s.Label != "")
 }
 
 func (b *binder) dict(s spec.Column, share sharing) (column.Sized, error) {

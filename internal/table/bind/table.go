@@ -33,6 +33,8 @@ type Request struct {
 	Decode, KeepStored bool
 	// Tidy gives a row for each cell of a grid, and Flatten a column for each leaf of a type.
 	Tidy, Flatten bool
+	// Lenient is an option of every run pair.
+	Lenient bool
 	// Each is the glob of the groups that are read one after another, if any.
 	Each string
 }
@@ -87,6 +89,7 @@ func Bind(f *h5.File, env *column.Env, o fetch.Options, r Request) (*Table, erro
 	b.decoding = decoding{r.Decode, meaning.NewReader(f)}
 	b.metadata = map[*h5.Dataset]arrow.Metadata{}
 	b.group, b.tidy, b.dimensions = env.Group, r.Tidy, convention.NewDimensions(f)
+	b.lenient = r.Lenient
 	t := &Table{binder: b, request: r, rows: -1}
 	for _, s := range r.Columns {
 		columns, err := b.spread(withPaths(s, b.rooted))
