@@ -40,7 +40,7 @@ in_hosts = cd duckdb/hosts && printf '../../%s\n' $(HOST_TESTS) | xargs -P 0 -I{
 
 # SQL_TESTS passes flags on, as in SQL_TESTS='-test.run Errors'.
 test: test-sql
-test-sql: build duckdb readers $(HOST_TESTS)
+test-sql: build duckdb readers servers $(HOST_TESTS)
 	@scripts/deps.sh test
 	$(call in_hosts,$(SQL_TESTS))
 
