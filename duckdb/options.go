@@ -14,8 +14,8 @@ import (
 // request is what a call's arguments ask for.
 type request struct {
 	arrowout.Query
-	remote           remote.Options
-	path             string
+	remote  remote.Options
+	path    string
 	explain bool
 	// added are the columns that options put after the others.
 	added []arrowout.Column

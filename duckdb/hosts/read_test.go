@@ -118,7 +118,7 @@ func TestRunsOfALargeTable(t *testing.T) {
 func TestLongRunsOfEveryKindOfNumber(t *testing.T) {
 	s := loaded(t)
 	s.run("CREATE TABLE runs AS SELECT n, rising_starts % 5 - 2 AS v FROM range(1500000) t(n) " +
-		"ASOF JOIN h5_read('large.h5', 'rising_starts') ON n >= rising_starts")
+		"ASOF JOIN h5_read('large.h5', 'rising_starts') ON n >= rising_starts ORDER BY n")
 	wraps := map[string]string{"u1": "256", "u2": "65536", "u4": "4294967296", "u8": "18446744073709551616"}
 	for code := range strings.FieldsSeq("i1 i2 i4 i8 u1 u2 u4 u8 f4 f8") {
 		want := "v"
