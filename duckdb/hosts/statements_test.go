@@ -160,8 +160,13 @@ func TestTenThousandQueriesLeakNothing(t *testing.T) {
 			kilobytes, threads = append(kilobytes, processStatus(t, "RssAnon")), append(threads, processStatus(t, "Threads"))
 		}
 	}
-	// Memory comes and goes with collections, but a leak would raise its floor. A goroutine takes 8 kB.
-	assert.Less(t, slices.Min(kilobytes[30:]), slices.Min(kilobytes[:15])+8000, "%v", kilobytes)
+	// Memory jumps now and then, but a leak would raise it in every thousand queries. A goroutine takes 8 kB.
+	var rises []int
+	for i, later := range kilobytes[5:] {
+		rises = append(rises, later-kilobytes[i])
+	}
+	slices.Sort(rises)
+	assert.Less(t, rises[len(rises)/2], 1000, "%v", kilobytes)
 	assert.Less(t, slices.Max(threads), threads[0]+10)
 	s.gives("SELECT 1", "1")
 	assert.Empty(t, openFiles(t))
