@@ -65,6 +65,7 @@ def peak(way: str, path: str) -> dict[str, float]:
                 for supervisor in children(me):
                     for worker in children(supervisor):
                         command = megabytes("VmHWM", worker) + megabytes("RssAnon", supervisor)
+                        command -= megabytes("RssShmem", me)  # which both have mapped
                         if (python := megabytes("VmHWM", me) - before) + command > most:
                             most = python + command
                             samples.append((python, command))
