@@ -95,7 +95,7 @@ const (
 	// From manyRows on, a table is worth sharing among DuckDB's threads.
 	manyRows = 1 << 20
 	// batchBytes is what a thread then takes at a time.
-	batchBytes = 512 << 10
+	batchBytes = 1 << 20
 )
 
 func (t *readTable) scan(places []int) *scan {
