@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -136,6 +137,10 @@ func processStatus(t *testing.T, name string) int {
 }
 
 func TestTenThousandQueriesLeakNothing(t *testing.T) {
+	// Every ten seconds the kernel would make huge pages of heaps that earlier tests left sparse, which looks like growth.
+	const disableHugePages = 41 // PR_SET_THP_DISABLE
+	_, _, errno := syscall.Syscall6(syscall.SYS_PRCTL, disableHugePages, 1, 0, 0, 0, 0)
+	require.Zero(t, errno)
 	s := open(t, "", "threads=2").load()
 	// h5_scan spares DuckDB the expanding of the macro, which would take most of the time.
 	queries := []struct {
@@ -166,7 +171,8 @@ func TestTenThousandQueriesLeakNothing(t *testing.T) {
 		rises = append(rises, later-kilobytes[i])
 	}
 	slices.Sort(rises)
-	assert.Less(t, rises[len(rises)/2], 1000, "%v", kilobytes)
+	t.Log("kilobytes:", kilobytes)
+	assert.Less(t, rises[len(rises)/2], 1000)
 	assert.Less(t, slices.Max(threads), threads[0]+10)
 	s.gives("SELECT 1", "1")
 	assert.Empty(t, openFiles(t))
