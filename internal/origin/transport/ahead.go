@@ -98,8 +98,8 @@ func (a *readAhead) note(read stretch) []*piece {
 	}
 	if r.dense() && r.bytes >= smallPiece && a.runs.total >= warmUp {
 		share := float64(r.bytes) / float64(a.runs.total)
-		// Twice what was read lets the distance triple with each round trip.
-		distance := min(2*r.bytes, int64(share*aheadBytes*3/4))
+		// The distance grows ninefold with each round trip, as far as the rows that are left allow.
+		distance := min(8*r.bytes, int64(share*aheadBytes*3/4))
 		wanted := min(distance, int64(a.toCome*float64(r.bytes)), a.size-r.end)
 		// What is less than a piece waits for more to join it, unless none will.
 		pieceSize := min(max(distance/12, smallPiece), largePiece)
