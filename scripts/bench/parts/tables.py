@@ -17,6 +17,9 @@ def scan(name: str, bench: Bench) -> None:
     file = bench.workload(name)
     with baseline("scan", file) as peer:
         bench.compare(name, TARGETS[name], [SCAN, file], peer, chart=True)
+        if name == "labels":
+            reusing = [SCAN, "-reuse", file]
+            bench.compare("labels, `ReusingAllocator`", TARGETS[name], reusing, peer)
 
 
 def filtered(bench: Bench) -> None:

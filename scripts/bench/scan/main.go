@@ -4,6 +4,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -34,7 +35,11 @@ func main() {
 	profile := flag.String("profile", "", "write a CPU profile of 20 scans to this file")
 	untimed := flag.Int("untimed", 1, "scans that precede the timed one")
 	bare := flag.Bool("bare", false, "only copy the file's bytes out of the page cache")
+	reuse := flag.Bool("reuse", false, "reuse the memory of text too")
 	flag.Parse()
+	if *reuse {
+		q.Allocator = arrowout.ReusingAllocator()
+	}
 	q.Files, q.Columns = flag.Args(), columnsOf(flag.Arg(0))
 	h5.LibraryVersion() // start libhdf5, which the baseline does in an import that it does not time
 	if *profile != "" {
@@ -100,10 +105,9 @@ func checksum(column arrow.Array) (total uint64) {
 	case *array.Float32:
 		return sum(arrow.Uint32Traits.CastFromBytes(arrow.Float32Traits.CastToBytes(column.Float32Values())))
 	case *array.String:
-		for i := range column.Len() {
-			total += uint64(len(column.Value(i)))
-		}
-		return total
+		// As the baseline does, this counts the bytes of text that are not NUL, all at once.
+		text := column.ValueBytes()
+		return uint64(len(text) - bytes.Count(text, []byte{0}))
 	}
 	log.Fatalf("no checksum for %s", column.DataType())
 	return 0
