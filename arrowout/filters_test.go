@@ -17,10 +17,16 @@ func withTwins(t *testing.T, code string) (file string, names []string) {
 f.close()
 f = h5py.File('t.h5', 'r+')
 twin = f.create_group('twin')
-for name, d in f['case'].items():
+for name, d in list(f['case'].items()):
     kind = d.id.get_type()
     values = np.zeros(d.shape, 'V%d' % kind.get_size())
-    d.id.read(h5s.ALL, h5s.ALL, values, kind)
+    try:
+        d.id.read(h5s.ALL, h5s.ALL, values, kind)
+    except OSError:
+        # libhdf5 1.14 cannot read its own scale-offset chunks that keep every bit, so it is no reference.
+        assert h5py.version.hdf5_version.startswith('1.14') and name.endswith(('widths', 'whole')), name
+        del f['case'][name]
+        continue
     h5d.create(twin.id, name.encode(), kind, h5s.create_simple(d.shape)).write(h5s.ALL, h5s.ALL, values, kind)`)
 	return file, namesIn(t, file, "case")
 }

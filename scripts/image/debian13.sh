@@ -1,7 +1,7 @@
 #!/bin/bash
 # Run a command on this checkout under Debian 13 (HDF5 1.14): debian13.sh [COMMAND...]
 #
-# The default is `make test`. The container is kept, so packages are installed only once. Go
+# The default is the engine's tests. The container is kept, so packages are installed only once. Go
 # modules and npm packages are fetched outside it: the container needs only apt's mirror.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -25,6 +25,10 @@ inside() {
 }
 
 inside scripts/deps.sh build test
-# The Python tests need a root of their own, which cannot be entered from a container.
-[ $# -gt 0 ] || set -- make test --old-file=test-python
-inside "$@"
+if [ $# -gt 0 ]; then
+	inside "$@"
+else
+	# The other tests need Debian sid's root, which cannot be entered from a container.
+	inside go test -vet=off ./h5 ./arrowout ./internal/read/... ./internal/table/...
+	inside go test -vet=off ./cmd/h5read -run 'TestScripts|TestLive|TestLocked'
+fi
