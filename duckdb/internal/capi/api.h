@@ -13,8 +13,9 @@
 typedef uint64_t idx;
 // Every DuckDB object is an opaque pointer.
 typedef struct opaque *handle;
+// Some of its fields are counts, and Go dies if it finds a small number where a pointer is declared.
 typedef struct {
-    void *fields[6];
+    uintptr_t fields[6];
 } result;
 
 extern void **h5r_api;
