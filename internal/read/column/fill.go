@@ -3,6 +3,7 @@ package column
 import (
 	"unsafe"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 
 	"github.com/h5read/h5read/internal/filter/span"
@@ -44,15 +45,11 @@ func fill[T word](x *expansion, cursor *rse.Cursor, rows span.Set) *array.Data {
 func fillRange[T word](cursor *rse.Cursor, ends []int64, dst, values []T, first int64) {
 	cursor.MoveTo(first)
 	if run, _ := cursor.Next(0); run != rse.Uncovered {
-		done := fillVector(bytesOf(dst), bytesOf(values[run:]), int(unsafe.Sizeof(dst[0])), ends[run:], first)
+		done := fillVector(arrow.GetBytes(dst), arrow.GetBytes(values[run:]), int(unsafe.Sizeof(dst[0])), ends[run:], first)
 		dst = dst[done:]
 		cursor.MoveTo(first + int64(done))
 	}
 	rse.Fill(cursor, dst, values)
-}
-
-func bytesOf[T any](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(values[0])))
 }
 
 func (x *expansion) fillText(cursor *rse.Cursor, rows span.Set, size int) *array.Data {

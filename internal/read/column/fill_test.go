@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/stretchr/testify/require"
 
 	"github.com/h5read/h5read/rse"
@@ -33,7 +34,7 @@ func checkFill[T word](t *testing.T) {
 			n := 1 + random.IntN(len(want)-first)
 			got := make([]T, n+128)
 			fillRange(&cursor, runs.Ends(), got[:n], values, int64(first))
-			require.Equal(t, bytesOf(want[first:][:n]), bytesOf(got[:n]))
+			require.Equal(t, arrow.GetBytes(want[first:][:n]), arrow.GetBytes(got[:n]))
 			require.Equal(t, make([]T, 128), got[n:], "past the end")
 		}
 	}
