@@ -33,8 +33,11 @@ func (c Compressor) around(w io.Writer, threads int, produce func(io.Writer) err
 	if c == "" {
 		return produce(w)
 	}
+	if cores := runtime.GOMAXPROCS(0); threads <= 0 || threads > cores {
+		threads = cores
+	}
 	out := &valve{w: w}
-	compressed, err := c.newWriter(out, min(cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0)))
+	compressed, err := c.newWriter(out, threads)
 	if err != nil {
 		return err
 	}
